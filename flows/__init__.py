@@ -1,0 +1,1 @@
+"""Prefect flows, schedules, the command line and the demo."""

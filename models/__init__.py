@@ -1,0 +1,1 @@
+"""Reliability mathematics: arrays in, frozen results out."""

@@ -1,0 +1,1 @@
+"""The stages: sources, archive, clean, discretise, assess, publish."""
