@@ -1,0 +1,130 @@
+"""Counts per period: checked, and laid end to end so that many series share each array call.
+
+Nothing is padded and every sum runs over one series alone, so a series' result does not depend,
+even in its last bit, on the others.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.growth._model import Floats, Indices, Model, Tails, log_share
+
+_LARGEST_COUNT = 2.0**53
+_LENGTH_RANGE = (1e-100, 1e100)
+_SHORTEST_SHARE = 1e-12
+_LOG_IMPOSSIBLE = -1e30
+
+
+def checked_periods(counts: ArrayLike, lengths: ArrayLike | None) -> tuple[Floats, Floats]:
+    """Counts and lengths as arrays, or a ValueError that names the first bad entry."""
+    found = _numbers(counts, "counts")
+    whole = (found >= 0) & (found <= _LARGEST_COUNT) & (found == np.floor(found))
+    _require(whole, found, "counts", "a whole number from 0 to 2**53")
+    if lengths is None:
+        return found, np.ones(found.size)
+    widths = _numbers(lengths, "lengths")
+    if widths.size != found.size:
+        raise ValueError(f"there are {widths.size} lengths for {found.size} counts")
+    low, high = _LENGTH_RANGE
+    _require((widths >= low) & (widths <= high), widths, "lengths", "positive, 1e-100 to 1e100")
+    _require(widths >= _SHORTEST_SHARE * widths.sum(), widths, "lengths", "1e-12 of all or more")
+    return found, widths
+
+
+def _numbers(values: ArrayLike, name: str) -> Floats:
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be a sequence of numbers: {error}") from None
+    if numbers.ndim != 1:
+        raise ValueError(f"{name} must be a flat sequence, with one number for each period")
+    return numbers
+
+
+def _require(valid: np.ndarray, values: Floats, name: str, rule: str) -> None:
+    if not valid.all():
+        index = int(valid.argmin())
+        raise ValueError(f"{name}[{index}] is {values[index]:g}, but must be {rule}")
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The periods of several series. `ends` runs up to 1 within each series."""
+
+    counts: Floats
+    ends: Floats
+    sizes: Indices
+    totals: Floats
+    spans: Floats
+
+    @classmethod
+    def of(cls, series: Sequence[tuple[Floats, Floats]]) -> "Periods":
+        times = [lengths.cumsum() for _, lengths in series]
+        return cls(
+            counts=np.concatenate([counts for counts, _ in series]),
+            ends=np.concatenate([time / time[-1] for time in times]),
+            sizes=np.array([time.size for time in times]),
+            totals=np.array([counts.sum() for counts, _ in series]),
+            spans=np.array([time[-1] for time in times]),
+        )
+
+    @cached_property
+    def firsts(self) -> Indices:
+        return self.sizes.cumsum() - self.sizes
+
+    @cached_property
+    def lasts(self) -> Indices:
+        return self.sizes.cumsum() - 1
+
+    @cached_property
+    def log_observed_shares(self) -> Floats:
+        return np.log(np.maximum(self.counts, 1.0) / self.spread(self.totals))
+
+    def spread(self, per_series: np.ndarray) -> np.ndarray:
+        return per_series.repeat(self.sizes, axis=-1)
+
+    def sum(self, per_period: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(per_period, self.firsts, axis=-1)
+
+    def take(self, rows: Indices) -> "Periods":
+        sizes = self.sizes[rows]
+        shifts = self.lasts[rows] + 1 - sizes.cumsum()
+        index = np.arange(sizes.sum()) + shifts.repeat(sizes)
+        return Periods(
+            self.counts[index], self.ends[index], sizes, self.totals[rows], self.spans[rows]
+        )
+
+    def merged(self) -> "Periods":
+        """Each run of empty periods as one: the same likelihood for less work."""
+        keep = self.counts > 0
+        keep[:-1] |= self.counts[1:] > 0
+        keep[self.lasts] = True
+        sizes = self.sum(keep.astype(np.intp))
+        return Periods(self.counts[keep], self.ends[keep], sizes, self.totals, self.spans)
+
+    def tails(self, model: Model, constants: Sequence[Floats]) -> Tails:
+        """The curve at each period's end. The constants' last axis runs over the series."""
+        return model.curve(self.ends, *(self.spread(constant) for constant in constants))
+
+    def log_shares(self, tails: Tails) -> Floats:
+        """ln of each period's expected share of the bugs of its series."""
+        lower, upper = tails
+        shares = np.empty_like(lower)
+        shares[..., 1:] = log_share(
+            (lower[..., :-1], upper[..., :-1]), (lower[..., 1:], upper[..., 1:])
+        )
+        shares[..., self.firsts] = lower[..., self.firsts]
+        shares -= self.spread(lower[..., self.lasts])
+        return np.fmax(shares, _LOG_IMPOSSIBLE, out=shares)
+
+    def misfit(self, tails: Tails) -> Floats:
+        """How far the log-likelihood is below a perfect fit's, for each bug.
+
+        The multiplier is at its best value, which makes the expected total the observed one.
+        """
+        gaps = self.log_observed_shares - self.log_shares(tails)
+        return self.sum(gaps * self.counts) / self.totals

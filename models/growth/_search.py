@@ -1,0 +1,74 @@
+"""The maximum of the likelihood, for every model and series of a batch."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from models.growth._model import Floats, Indices, Model
+from models.growth._newton import Minimum, minimise
+from models.growth._periods import Periods
+
+_LOG_LIKELIHOOD_TOLERANCE = 1e-8
+
+
+def search(models: Sequence[Model], periods: Periods) -> dict[Model, Minimum]:
+    """The least misfit of each model and each of their limits, inside its own range."""
+    curves = list(dict.fromkeys(curve for model in models for curve in model.with_limits()))
+    count = periods.sizes.size
+    found = {}
+    for curve in curves:
+        if not curve.axes:
+            misfit = periods.misfit(periods.tails(curve, ()))
+            found[curve] = Minimum(np.empty((0, count)), misfit, np.ones(count, dtype=bool))
+    for dimensions in (1, 2):
+        if alike := [curve for curve in curves if len(curve.axes) == dimensions]:
+            found.update(_search_together(alike, periods))
+    return found
+
+
+def box(model: Model) -> Floats:
+    """The lowest and the highest point of the model's range, as columns."""
+    return np.array([[[axis.low] for axis in model.axes], [[axis.high] for axis in model.axes]])
+
+
+def _misfit(model: Model, periods: Periods, points: Floats) -> Floats:
+    return periods.misfit(periods.tails(model, model.unpack(*points)))
+
+
+@cache
+def _grid(model: Model) -> Floats:
+    return np.array(list(product(*(axis.starts for axis in model.axes)))).T
+
+
+def _best_start(model: Model, periods: Periods) -> Floats:
+    grid = _grid(model)
+    misfits = _misfit(model, periods, grid[..., None].repeat(periods.sizes.size, axis=-1))
+    return grid[:, misfits.argmin(axis=0)]
+
+
+def _search_together(models: Sequence[Model], periods: Periods) -> dict[Model, Minimum]:
+    """One run of the optimiser for all the models, so that they share its overhead."""
+    count = periods.sizes.size
+    borders = np.arange(len(models) + 1) * count
+
+    def objective(problems: Indices, points: Floats) -> Floats:
+        values = np.empty(points.shape[1:])
+        cuts = problems.searchsorted(borders).tolist()
+        for model, first, end in zip(models, cuts, cuts[1:], strict=False):
+            if first < end:
+                left = (
+                    periods if end - first == count else periods.take(problems[first:end] % count)
+                )
+                values[:, first:end] = _misfit(model, left, points[..., first:end].copy())
+        return values
+
+    start = np.hstack([_best_start(model, periods) for model in models])
+    low, high = np.concatenate([box(model) for model in models], axis=-1).repeat(count, axis=-1)
+    tolerance = np.tile(_LOG_LIKELIHOOD_TOLERANCE / periods.totals, len(models))
+    found = minimise(objective, start, low, high, tolerance)
+    return {
+        model: Minimum(*(field[..., first : first + count] for field in found))
+        for model, first in zip(models, borders, strict=False)
+    }
