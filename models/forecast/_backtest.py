@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.forecast._checks import check_horizon, check_level, checked_counts
-from models.forecast._outlook import naive_totals, totals
+from models.forecast._outlook import naive_totals, outlook
 from models.forecast._scores import interval_scores, log_errors
 from models.status import Status
 
@@ -59,7 +59,7 @@ def backtest(counts: ArrayLike, horizon: int = 12, *, level: float = 0.9) -> Bac
             f"{max(len(series) - horizon, 0)} months and {series[:-horizon].sum():.0f} bugs",
         )
     actual = series[cuts[0] :].reshape(-1, horizon).sum(axis=1)
-    median, lower, upper = totals(series, cuts, horizon, level).T
+    median, lower, upper = outlook(series, cuts, horizon).totals(level).T
     naive = naive_totals(series, cuts, horizon)
     error = float(log_errors(median, actual).mean())
     naive_error = float(log_errors(naive, actual).mean())

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from models.forecast._checks import check_horizon, check_level, checked_counts
 from models.forecast._interval import Interval
-from models.forecast._outlook import naive_totals, totals
+from models.forecast._outlook import naive_totals, outlook
 from models.status import Status
 
 _MIN_MONTHS = 3
@@ -15,7 +15,11 @@ _MIN_MONTHS = 3
 
 @dataclass(frozen=True, slots=True)
 class Forecast:
-    """Each coming month and their total. Without an answer, `reason` says why."""
+    """Each coming month and their total. Without an answer, `reason` says why.
+
+    The medians of `periods` add up to that of `total`; their bounds do not. `naive` is the last
+    12 months' total, scaled to the horizon.
+    """
 
     status: Status
     reason: str | None = None
@@ -35,9 +39,10 @@ def forecast(counts: ArrayLike, horizon: int = 12, *, level: float = 0.9) -> For
             f"a forecast needs at least {_MIN_MONTHS} months, and this series has {len(history)}",
         )
     end = np.array([len(history)])
-    total = Interval(*totals(history, end, horizon, level)[0].tolist())
-    _, lower, upper = totals(history, end, 1, level)[0].tolist()
-    share = total.median / horizon
-    month = Interval(share, min(lower, share), max(upper, share))
-    naive = float(naive_totals(history, end, horizon)[0])
-    return Forecast(Status.OK, None, total, (month,) * horizon, naive)
+    ahead = outlook(history, end, int(horizon))
+    return Forecast(
+        Status.OK,
+        total=Interval(*ahead.totals(level)[0].tolist()),
+        periods=tuple(Interval(*month) for month in ahead.months(level)[0].tolist()),
+        naive=float(naive_totals(history, end, int(horizon))[0]),
+    )

@@ -1,9 +1,8 @@
 """Scores on the scale of ln(1 + count), where large and small projects weigh alike."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from models.forecast._arrays import Floats
 
 
 def log_errors(predicted: Floats, actual: Floats) -> Floats:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from models.forecast._checks import check_last, checked_counts
 from models.forecast._interval import Interval
-from models.forecast._outlook import totals
+from models.forecast._outlook import outlook
 
 _MIN_MONTHS = 12
 _LEVEL = 0.998
@@ -31,7 +31,7 @@ def unusual_months(counts: ArrayLike, last: int = 12) -> tuple[UnusualMonth, ...
     months = np.arange(max(len(series) - int(last), _MIN_MONTHS), len(series))
     if not len(months):
         return ()
-    expected = totals(series, months, 1, _LEVEL).tolist()
+    expected = outlook(series, months, 1).totals(_LEVEL).tolist()
     return tuple(
         UnusualMonth(
             index, int(actual), Interval(median, lower, upper), "high" if actual > upper else "low"
