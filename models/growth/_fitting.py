@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from models.growth._catalogue import BY_NAME, MODELS
+from models.growth._intervals import with_intervals
 from models.growth._model import Floats, Model
 from models.growth._periods import Periods, checked_periods
-from models.growth._result import GrowthFit
+from models.growth._result import GrowthFit, best_fit
 from models.growth._scores import Scorer
 from models.growth._search import search
 from models.growth._verdict import judge, unfitted
@@ -130,9 +131,10 @@ def _fit_batch(
 ) -> list[tuple[GrowthFit, ...]]:
     # With bugs in fewer periods than it has parameters, a curve can shrink to a spike.
     affordable = [min(np.count_nonzero(counts), counts.size - 1) for counts, _ in batch]
+    distinct = list(dict.fromkeys(models))
     groups: dict[tuple[Model, ...], list[int]] = {}
     for row, most in enumerate(affordable):
-        able = tuple(model for model in models if model.parameter_count <= most)
+        able = tuple(model for model in distinct if model.parameter_count <= most)
         groups.setdefault(able, []).append(row)
     fits: list[dict[Model, GrowthFit]] = [{} for _ in batch]
     for able, rows in groups.items():
@@ -155,4 +157,14 @@ def _fit_all(
     found = search(models, merged)
     scorer = Scorer(periods)
     columns = [judge(model, found, scorer, level_drop) for model in models]
-    return [dict(zip(models, row, strict=True)) for row in zip(*columns, strict=True)]
+    fits = [dict(zip(models, row, strict=True)) for row in zip(*columns, strict=True)]
+    if intervals == "none":
+        return fits
+    best = [best_fit(row.values()) for row in fits]
+    for model, column in zip(models, columns, strict=True):
+        chosen = {
+            row: fit for row, fit in enumerate(column) if intervals == "all" or fit is best[row]
+        }
+        for row, fit in with_intervals(model, chosen, found, merged, level_drop).items():
+            fits[row][model] = fit
+    return fits

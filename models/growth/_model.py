@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +18,9 @@ Tails = tuple[Floats, Floats]
 
 # How near a search coordinate comes to zero, where the model turns into one of its limits.
 EDGE = 2e-4
+
+# The one parameter name that may be negative; all others are positive.
+SIGNED = "mu"
 
 
 class Axis(NamedTuple):
@@ -50,13 +55,23 @@ class Model:
     def has_total(self) -> bool:
         return self.multiplier == "a"
 
-    @property
+    @cached_property
     def parameter_names(self) -> tuple[str, ...]:
         return (self.multiplier, *self.parameters)
 
-    @property
+    @cached_property
     def parameter_count(self) -> int:
         return 1 + len(self.axes)
+
+    @cached_property
+    def box(self) -> Floats:
+        """The lowest and the highest point of the search, as columns."""
+        return np.array([[[axis.low] for axis in self.axes], [[axis.high] for axis in self.axes]])
+
+    @cached_property
+    def grid(self) -> Floats:
+        """Every combination of the axes' starts, as columns."""
+        return np.array(list(product(*(axis.starts for axis in self.axes)))).T
 
     def with_limits(self) -> list["Model"]:
         """Every curve that this one can turn into, simplest first, and last itself."""

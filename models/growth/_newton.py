@@ -4,7 +4,7 @@ Problems have one or two coordinates, and run along the last axis of every array
 own steps and stops by itself.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -61,8 +61,10 @@ def minimise(
         radius = np.where(better, trusted, 0.25 * stride)
 
         propose = _line_step if dimensions == 1 else _plane_step
-        step, promised = propose(slopes, radius, low - point, high - point)
-        trial = np.minimum(np.maximum(point + step, low), high)
+        down, up = low - point, high - point
+        step, promised = propose(slopes, radius, down, up)
+        # Adding the step could miss a bound by a rounding error.
+        trial = np.where(step <= down, low, np.where(step >= up, high, point + step))
         stride = np.abs(step).max(axis=0)
         settled = np.abs(promised) < tolerance
         found.point[:, active], found.value[active] = point, value
@@ -76,6 +78,13 @@ def minimise(
             point, trial, slopes = point[:, going], trial[:, going], slopes[:, going]
             low, high = low[:, going], high[:, going]
     return found
+
+
+def derivatives(functions: Callable[[Floats], Iterable[Floats]], point: Floats) -> list[Floats]:
+    """For each function of points: rows of first, second and mixed derivatives at `point`."""
+    probe = np.full_like(point, EDGE / 2)
+    points = point[:, None] + _STENCILS[len(point)] * probe[:, None]
+    return [_differences(values, probe) for values in functions(points)]
 
 
 def _differences(values: Floats, probe: Floats) -> Floats:

@@ -1,8 +1,6 @@
 """The maximum of the likelihood, for every model and series of a batch."""
 
 from collections.abc import Sequence
-from functools import cache
-from itertools import product
 
 import numpy as np
 
@@ -28,22 +26,12 @@ def search(models: Sequence[Model], periods: Periods) -> dict[Model, Minimum]:
     return found
 
 
-def box(model: Model) -> Floats:
-    """The lowest and the highest point of the model's range, as columns."""
-    return np.array([[[axis.low] for axis in model.axes], [[axis.high] for axis in model.axes]])
-
-
 def _misfit(model: Model, periods: Periods, points: Floats) -> Floats:
     return periods.misfit(periods.tails(model, model.unpack(*points)))
 
 
-@cache
-def _grid(model: Model) -> Floats:
-    return np.array(list(product(*(axis.starts for axis in model.axes)))).T
-
-
 def _best_start(model: Model, periods: Periods) -> Floats:
-    grid = _grid(model)
+    grid = model.grid
     misfits = _misfit(model, periods, grid[..., None].repeat(periods.sizes.size, axis=-1))
     return grid[:, misfits.argmin(axis=0)]
 
@@ -65,7 +53,7 @@ def _search_together(models: Sequence[Model], periods: Periods) -> dict[Model, M
         return values
 
     start = np.hstack([_best_start(model, periods) for model in models])
-    low, high = np.concatenate([box(model) for model in models], axis=-1).repeat(count, axis=-1)
+    low, high = np.concatenate([model.box for model in models], axis=-1).repeat(count, axis=-1)
     tolerance = np.tile(_LOG_LIKELIHOOD_TOLERANCE / periods.totals, len(models))
     found = minimise(objective, start, low, high, tolerance)
     return {

@@ -1,0 +1,189 @@
+"""Ends of profile-likelihood intervals, for many series and quantities at once.
+
+A spring pulls a quantity toward a target while the likelihood holds it back. Wherever the two
+balance is a point of the profile, so the search needs no change of parameters: the target is
+moved until the likelihood has fallen by the allowed amount.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.growth._model import EDGE, SIGNED, Floats, Indices, Model
+from models.growth._newton import derivatives, minimise
+from models.growth._periods import Periods
+
+REMAINING = "remaining"
+
+_MOST_ROUNDS = 60
+_ACCURACY = 1e-4
+# The spring is this much stiffer than the profile, so that it can follow one that flattens out.
+_STIFFNESS = 8.0
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The interval ends that are wanted of one model, one entry each.
+
+    `quantity` indexes the model's parameter names, followed by REMAINING. `side` is -1 or 1.
+    `floor` is the least misfit, and `allowed` how far it may rise inside the interval.
+    """
+
+    model: Model
+    periods: Periods
+    quantity: Indices
+    side: Floats
+    floor: Floats
+    allowed: Floats
+
+    def take(self, rows: Indices) -> "Ends":
+        if rows.size == self.side.size:
+            return self
+        columns = (self.quantity, self.side, self.floor, self.allowed)
+        return Ends(self.model, self.periods.take(rows), *(column[rows] for column in columns))
+
+    @property
+    def counts_bugs(self) -> np.ndarray:
+        """Which quantities are proportional to the expected number of bugs."""
+        return (self.quantity == 0) | (self.quantity == self.model.parameter_count)
+
+    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
+        """The misfit, and the quantity on a scale without bounds and, if it counts bugs, per bug."""
+        model, periods = self.model, self.periods
+        constants = model.unpack(*points)
+        tails = periods.tails(model, constants)
+        lower, upper = (tail.take(periods.lasts, axis=-1) for tail in tails)
+        scaled = [model.log_unit(periods.spans, *constants) - lower]
+        for name, value in model.parameters.items():
+            scaled.append((np.arcsinh if name == SIGNED else np.log)(value(1.0, *constants)))
+        return periods.misfit(tails), np.choose(self.quantity, [*scaled, upper - lower])
+
+    def values(self, point: Floats, log_per_bug: Floats) -> Floats:
+        constants = self.model.unpack(*point)
+        bugs = self.periods.totals * np.exp(log_per_bug)
+        others = [value(self.periods.spans, *constants) for value in self.model.parameters.values()]
+        return np.choose(self.quantity, [bugs, *others, bugs])
+
+
+def find_ends(ends: Ends, best: Floats) -> Floats:
+    """Each end's value, starting from the `best` points; NaN where the interval is open."""
+    starts = _Starts(ends, best)
+    centre = starts.scaled[0].copy()
+    variance = _variance(ends, best, centre)
+    softness = variance / _STIFFNESS + ends.counts_bugs
+    exact_if_quadratic = np.sqrt(2 * ends.allowed / (variance + ends.counts_bugs))
+    search = _Bracket(exact_if_quadratic * (variance + softness))
+    found, active = np.full(centre.size, np.nan), np.arange(centre.size)
+    for _ in range(_MOST_ROUNDS):
+        left, soft = ends.take(active), softness[active]
+        target = centre[active] + left.side * search.distance[active]
+        point = _balance(left, starts.nearest(active, target, soft), target, soft)
+        misfit, scaled = left.evaluate(point)
+        # The expected number of bugs gives way to the same pull, by a closed form.
+        pull = np.where(left.counts_bugs, (target - scaled) / soft, 0.0)
+        stretch = np.log1p(np.maximum(pull, -1.0))
+        reach = np.sqrt(np.maximum(misfit - left.floor + (pull - stretch), 0.0) / left.allowed)
+        within = reach < 1
+        starts.remember(active[within], point[:, within], misfit[within], scaled[within])
+        endless = (misfit - left.floor <= left.allowed) & _runs_off(left, point, scaled)
+        settled = endless | (np.abs(reach - 1) < _ACCURACY)
+        has_room = search.advance(active, reach)
+        # Should the profile jump across the limit, the nearest point beyond it is the end.
+        values = np.where(settled | ~within, left.values(point, scaled + stretch), found[active])
+        unbounded = endless | (~settled & np.isinf(search.outer[active]))
+        found[active] = np.where(unbounded, np.nan, values)
+        active = active[has_room & ~settled]
+        if not active.size:
+            break
+    return found
+
+
+class _Starts:
+    """The last point inside each interval, and the model's grid, which finds a second ridge."""
+
+    def __init__(self, ends: Ends, best: Floats) -> None:
+        self._points = best[:, None]
+        if ends.model.axes:
+            grid = ends.model.grid[..., None].repeat(ends.side.size, axis=-1)
+            self._points = np.concatenate([self._points, grid], axis=1)
+        self._misfit, self.scaled = np.atleast_2d(*ends.evaluate(self._points))
+
+    def nearest(self, rows: Indices, target: Floats, softness: Floats) -> Floats:
+        energy = _energy(self._misfit[:, rows], self.scaled[:, rows], target, softness)
+        choice = np.where(np.isnan(energy), np.inf, energy).argmin(axis=0)
+        return np.ascontiguousarray(self._points[:, choice, rows])
+
+    def remember(self, rows: Indices, point: Floats, misfit: Floats, scaled: Floats) -> None:
+        self._points[:, 0, rows] = point
+        self._misfit[0, rows], self.scaled[0, rows] = misfit, scaled
+
+
+class _Bracket:
+    """Secant searches for the distance at which `reach` is 1, kept inside what is known."""
+
+    def __init__(self, distance: Floats) -> None:
+        self.distance = distance
+        self._inner, self.outer = np.zeros_like(distance), np.full_like(distance, np.inf)
+        self._last, self._last_reach = np.zeros_like(distance), np.zeros_like(distance)
+
+    def advance(self, rows: Indices, reach: Floats) -> np.ndarray:
+        """Moves the distances on, and says which brackets still have room."""
+        distance, within = self.distance[rows], reach < 1
+        inner = np.where(within, distance, self._inner[rows])
+        outer = np.where(within, self.outer[rows], distance)
+        outer[outer <= inner] = np.inf
+        slope = (reach - self._last_reach[rows]) / (distance - self._last[rows])
+        secant = distance + (1 - reach) / slope
+        trusted = (secant > inner) & (secant < np.minimum(outer, 4 * distance))
+        # A long leap may have left the ridge, so its verdict is tried again from close by.
+        doubted = within & (outer < 1.1 * inner)
+        fallback = np.where(doubted, outer, np.minimum(0.5 * (inner + outer), 4 * distance))
+        self.distance[rows] = np.where(trusted, secant, fallback)
+        self._inner[rows], self.outer[rows] = inner, outer
+        self._last[rows], self._last_reach[rows] = distance, reach
+        return outer - inner > 0.1 * _ACCURACY * inner
+
+
+def _energy(misfit: Floats, scaled: Floats, target: Floats, softness: Floats) -> Floats:
+    return misfit + np.square(scaled - target) / (2 * softness)
+
+
+def _variance(ends: Ends, best: Floats, centre: Floats) -> Floats:
+    """The quantity's variance for one bug by the delta method: only a first guess at the scale."""
+    if not ends.model.axes:
+        return np.zeros_like(centre)
+    curved, sloped = derivatives(ends.evaluate, best)
+    if len(best) == 1:
+        variance = np.square(sloped[0]) / curved[1]
+    else:
+        (gx, gy), (hxx, hyy, hxy) = sloped[:2], curved[2:]
+        variance = (gx * gx * hyy - 2 * gx * gy * hxy + gy * gy * hxx) / (hxx * hyy - hxy * hxy)
+    widest = np.square(0.5 + 0.25 * np.abs(centre)) / (2 * ends.allowed)
+    return np.where((variance >= 0) & (variance < widest), variance, widest)
+
+
+def _balance(ends: Ends, start: Floats, target: Floats, softness: Floats) -> Floats:
+    if not ends.model.axes:
+        return start
+
+    def objective(rows: Indices, points: Floats) -> Floats:
+        return _energy(*ends.take(rows).evaluate(points), target[rows], softness[rows])
+
+    low, high = ends.model.box.repeat(target.size, axis=-1)
+    return minimise(objective, start, low, high, 1e-10 * ends.allowed).point
+
+
+def _runs_off(ends: Ends, point: Floats, scaled: Floats) -> np.ndarray:
+    """Whether the point is at an end of the range beyond which the quantity grows for ever."""
+    if not ends.model.axes:
+        return np.zeros(scaled.size, dtype=bool)
+    low, high = ends.model.box
+    at_edge = (point <= low) & (low == EDGE)
+    # A parameter that stays finite in a limit is bounded there, and is told by its slowing down.
+    runs_off = (((point <= low) | (point >= high)) & ~at_edge).any(axis=0) & ~ends.counts_bugs
+    if at_edge.any():
+        nearer = np.stack([np.where(at_edge, EDGE * step, point) for step in (1e-2, 1e-4)], axis=1)
+        near, nearest = ends.evaluate(nearer)[1]
+        first, second = ends.side * (near - scaled), ends.side * (nearest - near)
+        runs_off |= at_edge.any(axis=0) & (first > 1e-6) & ~(second < 0.2 * first)
+    return runs_off
