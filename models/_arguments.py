@@ -46,6 +46,11 @@ def require_open_fraction(name: str, value: float) -> None:
         raise ValueError(f"{name} must lie strictly between 0 and 1, not {value!r}")
 
 
+def require_probability(name: str, value: float) -> None:
+    if not (isinstance(value, Real) and 0 <= float(value) <= 1):
+        raise ValueError(f"{name} must lie between 0 and 1, not {value!r}")
+
+
 def floats(values: Array) -> tuple[float, ...]:
     return tuple(values.tolist())
 
