@@ -17,6 +17,7 @@ _Law = TypeVar("_Law", bound=Hazard)
 
 _MIN_PERIODS = 3
 _MIN_FAILURES = 5
+_MAX_ITERATIONS = 2000
 _LOG_SHAPE_BOUNDS = (math.log(0.1), math.log(50))
 _LOG_TOTAL_HAZARD_BOUNDS = (-60.0, 60.0)
 # Kolmogorov's 1% point. It is conservative for fitted curves and for grouped data.
@@ -109,7 +110,7 @@ def _fit_weibull(table: LifeTable) -> HazardFit[WeibullHazard]:
         options={
             "xatol": 1e-7,
             "fatol": 1e-11,
-            "maxiter": 2000,
+            "maxiter": _MAX_ITERATIONS,
             "initial_simplex": [[start, 0], [start + 0.5, 0], [start, 0.5]],
         },
     )

@@ -21,6 +21,7 @@ from models.stack._process import StackModel
 
 MAX_FADE = 50.0
 _MAX_LOG_PACE = 12.0
+_MAX_EVALUATIONS = 300
 _FADE_STARTS = (0.0, 1.0, 3.0, 8.0, 20.0)
 
 
@@ -69,6 +70,7 @@ class Likelihood:
             bounds=(lower[free], upper[free]),
             method="dogbox",
             ftol=1e-10,
+            max_nfev=_MAX_EVALUATIONS,
         )
         point = completed(found.x)
         return Optimum(point, self._log_likelihood(point), bool(found.success))

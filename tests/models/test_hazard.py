@@ -10,6 +10,7 @@ from models.hazard import (
     HardwarePart,
     LinearHazard,
     WeibullHazard,
+    _fit,
     first_failures,
     fit_hazards,
     life_table,
@@ -134,6 +135,11 @@ def test_statuses(failures, population, law, status, words):
     fit = getattr(fit_hazards(life_table(failures, population)), law)
     assert fit.status is status
     assert words in fit.reason
+
+
+def test_a_search_cut_short_is_not_converged(monkeypatch):
+    monkeypatch.setattr(_fit, "_MAX_ITERATIONS", 2)
+    assert fit_hazards(DEBIAN_2008).weibull.status is Status.NOT_CONVERGED
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from models.stack import Form, StackModel, critical_free_share, fit_stack, performability
+from models.stack import (
+    Form,
+    StackModel,
+    _likelihood,
+    critical_free_share,
+    fit_stack,
+    performability,
+)
 from models.status import Status
 
 both_forms = pytest.mark.parametrize("form", list(Form))
@@ -145,6 +152,12 @@ def test_waves_of_faults_break_the_assumption_of_independent_noise():
     fit = fit_stack(200 * np.exp(-0.03 * t) * (1 + 0.5 * np.sin(t / 2)))
     assert fit.status is Status.ASSUMPTION_BROKEN
     assert "correlated" in fit.reason
+
+
+def test_a_search_cut_short_is_not_converged(monkeypatch):
+    monkeypatch.setattr(_likelihood, "_MAX_EVALUATIONS", 1)
+    fit = fit_stack(simulated_counts("exponential", 1))
+    assert (fit.status, fit.total) == (Status.NOT_CONVERGED, None)
 
 
 def test_performability_follows_the_sample_path():
