@@ -1,0 +1,1 @@
+"""The raw archive: every page ever fetched, and the state of the bugs that follows from it."""

@@ -1,0 +1,203 @@
+"""The archive's side of a walk over a tracker; see pipeline.sources.protocol.Harvest."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.archive.ledger import Ledger
+from pipeline.archive.shrinkage import refuse_shrinkage
+from pipeline.archive.standing import Standing, standing
+from pipeline.archive.walk import Walk
+from pipeline.config.sources import LiveSource
+from pipeline.errors import SourceError
+from pipeline.progress import Progress
+from pipeline.sources.client import Client
+from pipeline.sources.records import RECORD_SCHEMA, Parsed, Reject
+
+# An edit can become visible a little after its own timestamp.
+_MARGIN = timedelta(minutes=10)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What the user asked of this refresh."""
+
+    full: bool = False
+    accept_shrinkage: bool = False
+
+
+class ArchiveHarvest:
+    def __init__(
+        self,
+        ledger: Ledger,
+        source: LiveSource,
+        client: Client,
+        notes: Path,
+        sweep: Sweep,
+        progress: Progress,
+    ) -> None:
+        self.committed = False
+        self._ledger, self._journal = ledger, ledger.journal
+        self._source, self._client = source, client
+        self._sweep, self._progress = sweep, progress
+        self._state: tuple[int, Standing] | None = None
+        self._stored: set[str] = set()
+
+        self._before = self._standing().present
+        self._places = pd.Index(self._before["bug_id"].to_pandas())
+        self._rejects = {(row["bug_id"], row["reason"]) for row in self._standing().rejects}
+        self._rejected_ids = {bug_id for bug_id, _ in self._rejects}
+
+        self._last = self._journal.commits[-1] if self._journal.commits else {}
+        plan = {"url": source.url, "scope": source.scope(), "after": self._last.get("chain")}
+        self._walk = Walk(notes, plan, len(self._journal.entries))
+        if self._walk.resumed and sweep.full and self._walk.since:
+            self._walk.discard()
+            self._walk = Walk(notes, plan, len(self._journal.entries))
+        if not self._walk.resumed:
+            self._walk.since = None if self._sweep_is_due() else self._first_unseen_change()
+        self.resumed = self._walk.resumed
+
+    @property
+    def since(self) -> datetime | None:
+        return self._walk.since
+
+    @property
+    def last_walk(self) -> datetime | None:
+        return datetime.fromisoformat(self._last["started_at"]) - _MARGIN if self._last else None
+
+    @property
+    def position(self) -> Mapping[str, Any]:
+        return self._walk.position
+
+    def store(
+        self, page_format: str, body: bytes, context: Mapping[str, Any] | None = None
+    ) -> Parsed:
+        parsed = self._ledger.parse(page_format, body, "reply", context or {})
+        ids = parsed.records["bug_id"].to_pylist()
+        if self._tells_news(parsed, ids):
+            entry = self._journal.append_page(
+                page_format, body, "reply", context or {}, extra=self.committed
+            )
+            self._ledger.add(entry, parsed)
+            self._stored.update(ids)
+        self.listed([*ids, *(reject.bug_id for reject in parsed.rejects if reject.bug_id)])
+        return parsed
+
+    def reject(self, bug_id: str, reason: str) -> None:
+        # A reason is published and must not vary with the tracker's address.
+        reason = reason.replace(self._source.url, "")
+        if (bug_id, reason) not in self._rejects or bug_id in self._stored:
+            entry = self._journal.append("reject", bug_id=bug_id, reason=reason)
+            self._ledger.add(entry, Parsed(rejects=[Reject(bug_id, "", reason)]))
+            self._rejected_ids.add(bug_id)
+        self.listed([bug_id])
+
+    def checkpoint(self, **position: Any) -> None:
+        self._walk.started_at = self._started_at()
+        self._walk.checkpoint(position, len(self._journal.entries))
+
+    def held(self) -> pa.Table:
+        return self._standing().present
+
+    def rejected(self) -> list[str]:
+        return [row["bug_id"] for row in self._standing().rejects if row["bug_id"]]
+
+    def lacking_history(self) -> pa.Table:
+        held = self.held()
+        return held.filter(pc.invert(held["has_history"]))
+
+    def listed(self, bug_ids: Iterable[str]) -> None:
+        bug_ids = list(bug_ids)
+        self._walk.note_listed(bug_ids)
+        self._walk.departed.difference_update(bug_ids)
+        self._progress.update(f"{self._ledger.name}: bugs listed", len(self._walk.listed))
+
+    def departed(self, bug_ids: Iterable[str]) -> None:
+        self._walk.departed.update(bug_ids)
+
+    def commit(self, *, listed_all: bool = False) -> None:
+        vanished = self._vanished(complete=listed_all or self.since is None)
+        started_at = self._started_at()
+        observed = self._last.get("observed_until", "")
+        # With nothing new and no month ended, the tables and the snapshot stay as they are.
+        is_news = (
+            bool(vanished)
+            or len(self._journal.entries) > self._journal.settled
+            or observed[:7] != f"{started_at:%Y-%m}"
+        )
+        if is_news or self.since is None:
+            entry = self._journal.append(
+                "commit",
+                url=self._source.url,
+                scope=self._source.scope(),
+                full=self.since is None,
+                started_at=started_at,
+                observed_until=started_at if is_news else observed,
+                vanished=sorted(vanished),
+            )
+            self._ledger.add(entry, Parsed())
+        self._walk.discard()
+        self.committed = True
+
+    def _started_at(self) -> datetime:
+        return self._walk.started_at or self._client.first_reply_at or datetime.now(UTC)
+
+    def _standing(self) -> Standing:
+        length = len(self._journal.entries)
+        if self._state is None or self._state[0] != length:
+            self._state = length, standing(self._ledger, length, saved=False)
+        return self._state[1]
+
+    def _sweep_is_due(self) -> bool:
+        sweeps = [commit["at"] for commit in self._journal.commits if commit.get("full")]
+        if self._sweep.full or not sweeps:
+            return True
+        age = datetime.now(UTC) - datetime.fromisoformat(sweeps[-1])
+        return (
+            age > timedelta(days=self._source.sweep_days)
+            or self._last.get("url") != self._source.url
+            or self._last.get("scope") != self._source.scope()
+        )
+
+    def _first_unseen_change(self) -> datetime | None:
+        # Reaching back to the newest change held costs nothing, and outlasts a lagging index.
+        newest, last_walk = pc.max(self._before["updated_at"]).as_py(), self.last_walk
+        if newest and last_walk:
+            return min(last_walk, newest.replace(microsecond=0) + timedelta(seconds=1))
+        return last_walk
+
+    def _tells_news(self, parsed: Parsed, ids: list[str]) -> bool:
+        if parsed.histories or any(
+            (reject.bug_id, reject.reason) not in self._rejects for reject in parsed.rejects
+        ):
+            return True
+        if not self._stored.isdisjoint(ids) or not self._rejected_ids.isdisjoint(ids):
+            return True
+        places = self._places.get_indexer(ids)
+        if (places < 0).any():
+            return True
+        return not self._before.select(RECORD_SCHEMA.names).take(places).equals(parsed.records)
+
+    def _vanished(self, *, complete: bool) -> set[str]:
+        if not complete and not self._walk.departed:
+            return set()
+        held = self.held()
+        known = {*held["bug_id"].to_pylist(), *self.rejected()}
+        vanished = known & self._walk.departed
+        if complete:
+            vanished |= known - self._walk.listed
+        if not self._sweep.accept_shrinkage:
+            try:
+                changed = self._last.get("scope") != self._source.scope()
+                refuse_shrinkage(held, vanished, scope_changed=changed)
+            except SourceError:
+                self._walk.discard()  # the listing is not to be trusted, so it is not resumed
+                raise
+        return vanished

@@ -1,0 +1,125 @@
+"""What an archive says of each bug now: its record, its history, and whether it is still there."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.archive.journal import Entry
+from pipeline.archive.ledger import Ledger
+from pipeline.archive.newest import newest_fetched, newest_saved
+from pipeline.sources.records import TIMESTAMP
+
+
+@dataclass(frozen=True)
+class Standing:
+    bugs: pa.Table  # the record's columns, vanished_at and has_history
+    changes: pa.Table  # the histories of the bugs that have one, each oldest first
+    rejects: list[dict[str, Any]]  # bug_id, place, reason
+    superseded: int  # older copies of bugs
+    warnings: list[str]
+
+    @property
+    def present(self) -> pa.Table:
+        gone = self.bugs["vanished_at"]
+        return self.bugs if gone.null_count == len(gone) else self.bugs.filter(pc.is_null(gone))
+
+
+def standing(ledger: Ledger, length: int, *, saved: bool) -> Standing:
+    """The state after the first `length` entries; `saved` says that they are imported files."""
+    entries = ledger.journal.entries[:length]
+    records, changes, rejects, warnings = (
+        _before(ledger.table(kind), length)
+        for kind in ("records", "changes", "rejects", "warnings")
+    )
+    bugs, renamed = newest_saved(records) if saved else (newest_fetched(records), 0)
+    departures = _departures(entries)
+    changes = _current_histories(changes, bugs)
+    bugs = bugs.append_column("has_history", pc.is_in(bugs["bug_id"], pc.unique(changes["bug_id"])))
+    bugs = bugs.append_column("vanished_at", _vanished_at(bugs, departures))
+
+    newest_version = {entry["name"]: entry["seq"] for entry in entries if entry["kind"] == "page"}
+    current = set(newest_version.values())
+    notes = [row["text"] for row in warnings.to_pylist() if not saved or row["seq"] in current]
+    if renamed:
+        notes.append(
+            f"{renamed:,} bugs share their id with a different bug in these files. "
+            "All are kept: the later ones have ~2, ~3 and so on after their id."
+        )
+    return Standing(
+        bugs.drop_columns(["seq", "changed_seq"]),
+        changes.filter(pc.is_valid(changes["field"])).drop_columns("seq"),
+        _saved_rejects(rejects, entries, current)
+        if saved
+        else _live_rejects(rejects, bugs, departures),
+        len(records) - len(bugs),
+        list(dict.fromkeys(notes)),
+    )
+
+
+def lookup(keys: pa.ChunkedArray, among: Any, values: Any) -> pa.ChunkedArray:
+    """For each key, the value at its place in `among`, or null."""
+    return pc.take(values, pc.index_in(keys, among))
+
+
+def _before(table: pa.Table, length: int) -> pa.Table:
+    return table.slice(0, int(table["seq"].to_numpy().searchsorted(length, "right")))
+
+
+def _departures(entries: list[Entry]) -> dict[str, Entry]:
+    return {bug_id: entry for entry in entries for bug_id in entry.get("vanished", ())}
+
+
+def _vanished_at(bugs: pa.Table, departures: dict[str, Entry]) -> pa.ChunkedArray:
+    ids = pa.array(departures, pa.string())
+    seqs = pa.array([entry["seq"] for entry in departures.values()], pa.int64())
+    times = [datetime.fromisoformat(entry["started_at"]) for entry in departures.values()]
+    not_seen_since = pc.greater(lookup(bugs["bug_id"], ids, seqs), bugs["seq"])
+    return pc.if_else(not_seen_since, lookup(bugs["bug_id"], ids, pa.array(times, TIMESTAMP)), None)
+
+
+def _current_histories(changes: pa.Table, bugs: pa.Table) -> pa.Table:
+    """Each bug's last stored history, unless the bug has changed since."""
+    if not len(changes):
+        return changes
+    last = changes.group_by("bug_id").aggregate([("seq", "max")])
+    is_last = pc.equal(changes["seq"], lookup(changes["bug_id"], last["bug_id"], last["seq_max"]))
+    changed = lookup(changes["bug_id"], bugs["bug_id"], bugs["changed_seq"])
+    return changes.filter(pc.and_(is_last, pc.greater_equal(changes["seq"], changed)))
+
+
+def _saved_rejects(
+    rejects: pa.Table, entries: list[Entry], current: set[int]
+) -> list[dict[str, Any]]:
+    """Rejects of each file's newest version: a mended file takes its old rejects away."""
+    return [
+        {
+            "bug_id": row["bug_id"],
+            "place": ", ".join(filter(None, [entries[row["seq"] - 1]["name"], row["place"]])),
+            "reason": row["reason"],
+        }
+        for row in rejects.to_pylist()
+        if row["seq"] in current
+    ]
+
+
+def _live_rejects(
+    rejects: pa.Table, bugs: pa.Table, departures: dict[str, Entry]
+) -> list[dict[str, Any]]:
+    """Each bug's last reject, unless the bug has been read or has vanished since."""
+    if not len(rejects):
+        return []
+    read = lookup(rejects["bug_id"], bugs["bug_id"], bugs["seq"]).to_pylist()
+    standing_rejects = {}
+    for row, read_at in zip(rejects.to_pylist(), read, strict=True):
+        gone_at = departures.get(row["bug_id"], {"seq": 0})["seq"]
+        if row["seq"] >= max(read_at or 0, gone_at):
+            key = row["bug_id"] or (row["seq"], row["place"])
+            standing_rejects[key] = {
+                "bug_id": row["bug_id"],
+                "place": "the tracker's reply",
+                "reason": row["reason"],
+            }
+    return list(standing_rejects.values())

@@ -1,0 +1,62 @@
+"""The contract between a tracker's connector and the archive.
+
+A connector is a module with `fetch(source, client, harvest)`, which hands raw pages to the
+harvest, and `PARSERS`, which names a parser for each format of page that it stores.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from typing import Any, Protocol
+
+import pyarrow as pa
+
+from pipeline.sources.records import Page, Parsed
+
+Parser = Callable[[Page], Parsed]
+
+
+class Harvest(Protocol):
+    """One walk over a tracker. Nothing that it stores is used before `commit`."""
+
+    @property
+    def since(self) -> datetime | None:
+        """Fetch what changed at or after this (the margin is included); None asks for all."""
+
+    @property
+    def last_walk(self) -> datetime | None:
+        """When the last walk began, less the margin. `since` can be earlier, on a quiet project."""
+
+    @property
+    def position(self) -> Mapping[str, Any]:
+        """The last checkpoint of this walk, in this run or an interrupted one; empty at first."""
+
+    def store(self, page_format: str, body: bytes, context: Mapping[str, Any] = ...) -> Parsed:
+        """Parse a page, and archive it if it tells anything new. Its bugs count as listed."""
+
+    def reject(self, bug_id: str, reason: str) -> None:
+        """Record a bug that is listed but cannot be had."""
+
+    def checkpoint(self, **position: Any) -> None:
+        """Note, as JSON values, where to resume. Call it after storing what came before."""
+
+    def held(self) -> pa.Table:
+        """The newest record of each bug that has not vanished, this walk's included."""
+
+    def rejected(self) -> list[str]:
+        """Ids that could not be had so far, and deserve another try."""
+
+    def lacking_history(self) -> pa.Table:
+        """The rows of `held` that changed since their history was last stored."""
+
+    def listed(self, bug_ids: Iterable[str]) -> None:
+        """Note that bugs still exist although their records were not fetched."""
+
+    def departed(self, bug_ids: Iterable[str]) -> None:
+        """Note that bugs are known to have left the configured projects."""
+
+    def commit(self, *, listed_all: bool = False) -> None:
+        """End the walk; done for the connector if `fetch` returns without it.
+
+        After a walk with no `since`, or with `listed_all`, held bugs that were not listed have
+        vanished. Pages stored after the commit are optional extras, each usable at once.
+        """
