@@ -1,0 +1,1 @@
+"""The demo: simulated bugs, served on loopback in real trackers' wire formats."""

@@ -1,0 +1,1 @@
+"""Every editorial judgement: what a record means, when it closed, and whether it counts."""

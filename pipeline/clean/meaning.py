@@ -1,0 +1,146 @@
+"""A record's own words as a normalised severity, outcome and kind."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from pipeline.clean import vocabulary
+from pipeline.clean.vocabulary import CLOSED, fold
+from pipeline.config.sections import Cleaning
+
+_WORDS = ["tracker", "severity", "status", "resolution", "kind", "labels", "is_open"]
+_CONFIG_KEYS = {
+    "severity": "severities",
+    "status": "outcomes",
+    "resolution": "outcomes",
+    "type": "kinds",
+}
+_MOST_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Meanings:
+    severity: pa.Array
+    outcome: pa.Array  # also CLOSED
+    kind: pa.Array
+    warnings: list[str]
+
+
+def interpret(records: pa.Table, rules: Cleaning, bug_labels: tuple[str, ...]) -> Meanings:
+    """Judge each distinct combination of words once: a million bugs have only thousands."""
+    combination = np.zeros(len(records), np.int64)
+    for name in _WORDS:
+        encoded = records[name].combine_chunks().dictionary_encode("encode")
+        if len(encoded.dictionary) > 1:
+            paired = combination * len(encoded.dictionary) + encoded.indices.to_numpy()
+            combination = pa.array(paired).dictionary_encode().indices.to_numpy().astype(np.int64)
+    sizes = np.bincount(combination)
+    example = np.zeros(len(sizes), np.int64)
+    example[combination] = np.arange(len(records))
+
+    reader = _Reader(rules, bug_labels)
+    rows = records.select(_WORDS).take(example).to_pylist()
+    judged = [reader.read(row, int(size)) for row, size in zip(rows, sizes, strict=True)]
+    severity, outcome, kind = (
+        pa.array([meaning[part] for meaning in judged], pa.string()).take(combination)
+        for part in range(3)
+    )
+    return Meanings(severity, outcome, kind, reader.warnings())
+
+
+class _Reader:
+    def __init__(self, rules: Cleaning, bug_labels: tuple[str, ...]) -> None:
+        self._severities = {_key(word): meaning for word, meaning in rules.severities.items()}
+        self._outcomes = {_key(word): meaning for word, meaning in rules.outcomes.items()}
+        self._kinds = {_key(word): meaning for word, meaning in rules.kinds.items()}
+        self._bug_labels = {_key(label) for label in bug_labels}
+        self._unknown: dict[str, Counter[str]] = {what: Counter() for what in _CONFIG_KEYS}
+        self._size = 0
+
+    def read(self, row: dict[str, Any], size: int) -> tuple[str, str, str]:
+        self._size = size
+        labels = (row["labels"] or "").splitlines()
+        kind = self._kind(row, labels)
+        severity = "feature" if kind == "feature" else self._severity(row, labels)
+        return severity, self._outcome(row, labels), kind
+
+    def warnings(self) -> list[str]:
+        return [
+            f"Unknown {what}: "
+            + ", ".join(f"{word!r} ({count:,})" for word, count in words.most_common(_MOST_SHOWN))
+            + (f" and {len(words) - _MOST_SHOWN} more" if len(words) > _MOST_SHOWN else "")
+            + f". These bugs still count. Give each a meaning in cleaning.{_CONFIG_KEYS[what]}."
+            for what, counts in self._unknown.items()
+            if (words := Counter(dict(sorted(counts.items()))))
+        ]
+
+    def _known(self, what: str, word: str | None, meaning: str | None) -> str | None:
+        if word and fold(word) and not meaning:
+            self._unknown[what][word.strip()[:40]] += self._size
+        return meaning
+
+    def _kind(self, row: dict[str, Any], labels: list[str]) -> str:
+        kind = self._kinds.get(_key(row["kind"])) or vocabulary.KINDS.get(fold(row["kind"]))
+        kind = self._known("type", row["kind"], kind)
+        if self._bug_labels.intersection(map(_key, labels)):
+            return "bug"
+        stock = vocabulary.LABEL_KINDS if row["tracker"] in vocabulary.LABELLED_TRACKERS else {}
+        labelled = _labelled(labels, self._kinds, stock)
+        if "bug" in labelled:
+            return "bug"
+        return min(labelled, default=None) or ("other" if self._bug_labels else kind or "bug")
+
+    def _severity(self, row: dict[str, Any], labels: list[str]) -> str:
+        word = row["severity"]
+        if labelled := _labelled(labels, self._severities, {}):
+            return min(
+                labelled, key=["feature", "critical", "major", "normal", "minor", "unknown"].index
+            )
+        meaning = self._severities.get(_key(word)) or vocabulary.severity(
+            row["tracker"], fold(word)
+        )
+        return self._known("severity", word, meaning) or "unknown"
+
+    def _outcome(self, row: dict[str, Any], labels: list[str]) -> str:
+        tracker, word = row["tracker"], row["status"]
+        status = self._outcomes.get(_key(word)) or vocabulary.status(tracker, fold(word))
+        if row["is_open"] is None:
+            self._known("status", word, status)
+        if row["is_open"] or (row["is_open"] is None and status == "open"):
+            return "open"
+
+        resolution: str | None = self._outcomes.get(_key(row["resolution"]))
+        is_resolved = fold(row["resolution"]) not in vocabulary.NO_RESOLUTION
+        if is_resolved and not resolution:
+            stock = vocabulary.RESOLUTIONS.get(fold(row["resolution"]))
+            resolution = self._known("resolution", row["resolution"], stock) or CLOSED
+        if row["is_open"] is None and not status and not resolution:
+            unresolved = not fold(word) and row["resolution"] is not None
+            return "open" if unresolved else "unknown"
+        if tracker == "debbugs" and resolution == "fixed":
+            return "fixed"  # a fixed version outweighs an old tag
+        stock_labels = vocabulary.LABEL_OUTCOMES if tracker in vocabulary.LABELLED_TRACKERS else {}
+        labelled = min(_labelled(labels, self._outcomes, stock_labels), default=None)
+        if resolution in ("duplicate", "moved"):
+            return str(resolution)
+        if row["is_open"] is False and status in (None, "open", "unknown"):
+            status = "fixed" if tracker == "debbugs" else CLOSED
+        return labelled or resolution or status or "unknown"
+
+
+def _key(word: str | None) -> str:
+    """A word as the config names it. Unlike `fold`, it keeps C and C++ apart."""
+    return (word or "").strip().casefold()
+
+
+def _labelled(labels: list[str], configured: dict[str, Any], stock: dict[str, str]) -> set[str]:
+    # A stock word may stand behind a scope: `type: feature`, `kind/feature`, `type::feature`.
+    meanings = (
+        configured.get(_key(label)) or stock.get(fold(re.split(r"[:/]", label)[-1]))
+        for label in labels
+    )
+    return {meaning for meaning in meanings if meaning}

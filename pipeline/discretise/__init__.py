@@ -1,0 +1,1 @@
+"""Bugs to monthly counts, and the stage that writes a source's tables."""

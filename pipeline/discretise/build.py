@@ -1,0 +1,162 @@
+"""The tables stage: one source's archive to its Parquet tables and their manifest."""
+
+import shutil
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, time, timedelta
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.archive.journal import Journal
+from pipeline.archive.ledger import Ledger
+from pipeline.archive.standing import standing
+from pipeline.clean.bugs import Cleaned, Context, clean
+from pipeline.config.sections import Config
+from pipeline.config.sources import FileSource
+from pipeline.discretise.counts import count_months
+from pipeline.discretise.horizon import last_seen
+from pipeline.progress import SILENT, Progress
+from pipeline.storage import file_checksum, fingerprint, plain, read_disposable_json, write_json
+from pipeline.tables.core import CORE_TABLES, EXCLUSIONS, REJECTS
+from pipeline.versions import FORMAT_VERSION, software
+from pipeline.workspace import Workspace, check_format
+
+Manifest = dict[str, Any]
+
+# The keys of a source that bear on its tables, unlike those that only bear on fetching.
+_SHAPING_KEYS = {
+    *("kind", "bug_labels", "source_packages", "project", "timezone", "columns"),
+    *("date_order", "encoding", "closed_at_quality", "saved_on"),
+}
+
+
+def build_tables(
+    config: Config,
+    name: str,
+    *,
+    cutoff: datetime | None = None,
+    from_scratch: bool = False,
+    progress: Progress = SILENT,
+) -> bool:
+    """Bring a source's tables in line with its archive, and say whether they changed."""
+    workspace, source = config.workspace, config.sources[name]
+    ledger = Ledger(workspace, name, source)
+    journal = ledger.journal
+    if not journal.settled:
+        return False
+    inputs = {
+        "archive": _archive_state(journal),
+        "source": source.model_dump(mode="json", include=_SHAPING_KEYS),
+        "cleaning": config.cleaning.model_dump(mode="json"),
+        "people_key": ledger.people.fingerprint,
+        "as_of": cutoff,
+        "software": software(),
+    }
+    before = read_manifest(workspace, name)
+    if not from_scratch and before.get("inputs") == plain(inputs) and _intact(workspace, name):
+        return False
+
+    ledger.load(progress, use_cache=not from_scratch).save()
+    progress.update(f"{name}: building tables", 0, 1)
+    state = standing(ledger, journal.settled, saved=isinstance(source, FileSource))
+    commit = journal.commits[-1]
+    # Two days cover any time zone that a file or a server may have got wrong.
+    latest = datetime.fromisoformat(commit["at"]) + timedelta(days=2)
+    context = Context(name, source, config.cleaning, ledger.people, latest)
+    cleaned = clean(state, context)
+    observed_until, doubts = _observed_until(context, commit, cleaned.bugs)
+    if cutoff:
+        observed_until = min(observed_until, cutoff)
+        cleaned = clean(
+            state, Context(name, source, config.cleaning, ledger.people, latest, cutoff)
+        )
+
+    contents = (
+        cleaned.bugs,
+        *count_months(cleaned.bugs, observed_until),
+        REJECTS.from_rows(state.rejects),
+    )
+    with ThreadPoolExecutor(2) as pool:  # Arrow works outside the interpreter's lock
+        writes = {
+            table.name: pool.submit(table.write, content, workspace.partition(table.name, name))
+            for table, content in zip(CORE_TABLES, contents, strict=True)
+        }
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "inputs": inputs,
+        "tables": {table: write.result() for table, write in writes.items()},
+        "observed_until": observed_until,
+        "funnel": _funnel(cleaned, len(state.rejects)),
+        "superseded": state.superseded,
+        "warnings": [*state.warnings, *cleaned.warnings, *doubts, *_reject_warning(state.rejects)],
+    }
+    write_json(workspace.tables_manifest(name), {**manifest, "checksum": fingerprint(manifest)})
+    progress.update(f"{name}: building tables", 1, 1)
+    return manifest["tables"] != before.get("tables")
+
+
+def read_manifest(workspace: Workspace, name: str) -> Manifest:
+    """What was built for a source; empty if nothing was, or if the manifest is damaged."""
+    path = workspace.tables_manifest(name)
+    manifest = read_disposable_json(path)
+    if isinstance(manifest.get("format_version"), int):
+        check_format(manifest, path)
+    return manifest if manifest.pop("checksum", None) == fingerprint(manifest) else {}
+
+
+def drop_unconfigured(config: Config) -> None:
+    """Remove the tables of sources that have left the config. Their archives stay."""
+    workspace = config.workspace
+    for manifest in sorted(workspace.tables_manifest("*").parent.glob("*.json")):
+        if manifest.stem not in config.sources:
+            for table in CORE_TABLES:
+                shutil.rmtree(workspace.partition(table.name, manifest.stem).parent, True)
+            manifest.unlink()
+
+
+def _archive_state(journal: Journal) -> dict[str, Any]:
+    return {"entries": journal.settled, "checksum": journal.chain(journal.settled)}
+
+
+def _intact(workspace: Workspace, name: str) -> bool:
+    paths = {table.name: workspace.partition(table.name, name) for table in CORE_TABLES}
+    found = {table: path.exists() and file_checksum(path) for table, path in paths.items()}
+    return found == read_manifest(workspace, name).get("tables")
+
+
+def _observed_until(
+    context: Context, commit: dict[str, Any], bugs: pa.Table
+) -> tuple[datetime, list[str]]:
+    if isinstance(context.source, FileSource) and context.source.saved_on:
+        return datetime.combine(context.source.saved_on, time(), UTC), []
+    if "observed_until" in commit:
+        return datetime.fromisoformat(commit["observed_until"]), []
+    return last_seen(bugs, context.latest)
+
+
+def _funnel(cleaned: Cleaned, rejected: int) -> dict[str, Any]:
+    tallies = pc.value_counts(cleaned.bugs["excluded_reason"]).to_pylist()
+    reasons = Counter({row["values"]: row["counts"] for row in tallies})
+    excluded = {
+        "pull-request": cleaned.pull_requests,
+        **{name: reasons[name] for name in EXCLUSIONS},
+    }
+    return {
+        "fetched": len(cleaned.bugs) + cleaned.pull_requests + rejected,
+        "rejected": rejected,
+        "excluded": {reason: count for reason, count in excluded.items() if count},
+        "counted": reasons[None],
+    }
+
+
+def _reject_warning(rejects: list[dict[str, Any]]) -> list[str]:
+    if not rejects:
+        return []
+    first = rejects[0]
+    where = f"bug {first['bug_id']}, {first['place']}" if first["bug_id"] else first["place"]
+    return [
+        f"Records that could not be read: {len(rejects):,}, all listed in the rejects table. "
+        f"The first ({where}): {first['reason'].rstrip('.')}."
+    ]

@@ -1,0 +1,122 @@
+"""The `monthly` and `monthly_breakdown` tables."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.discretise.months import first_days, month_of, months_of
+from pipeline.tables.core import BREAKDOWN, MONTHLY
+
+_USED = ["project", "component", "severity", "opened_at", "closed_at", "outcome", "excluded_reason"]
+
+
+def reports(bugs: pa.Table) -> pa.Table:
+    """The bugs that have a place in time: all but the vanished and the implausibly dated."""
+    placeless = pc.is_in(bugs["excluded_reason"], pa.array(["vanished", "implausible-date"]))
+    return bugs.filter(pc.invert(placeless)) if pc.any(placeless).as_py() else bugs
+
+
+def count_months(bugs: pa.Table, observed_until: datetime) -> tuple[pa.Table, pa.Table]:
+    """Both tables, from bugs that are sorted by project."""
+    bugs = reports(bugs.select(_USED))
+    if not len(bugs):
+        return MONTHLY.schema.empty_table(), BREAKDOWN.schema.empty_table()
+    events = _Events(bugs)
+    return _monthly(events, observed_until), _breakdown(events, bugs)
+
+
+class _Events:
+    """Each bug's project, months and fate, as arrays."""
+
+    def __init__(self, bugs: pa.Table) -> None:
+        projects = bugs["project"].combine_chunks().dictionary_encode()
+        self.names, self.project = projects.dictionary, projects.indices.to_numpy()
+        self.opened_in, self.closed_in = months_of(bugs["opened_at"]), months_of(bugs["closed_at"])
+        self.counted = pc.is_null(bugs["excluded_reason"]).to_numpy()
+        dated = pc.is_valid(bugs["closed_at"]).to_numpy()
+        is_moved, is_open = (
+            pc.equal(bugs["outcome"], word).to_numpy() for word in ("moved", "open")
+        )
+        self.closed = self.counted & dated & ~is_moved
+        self.moved = self.counted & dated & is_moved
+        self.end_unknown = self.counted & ~dated & ~is_open
+
+
+def _monthly(events: _Events, observed_until: datetime) -> pa.Table:
+    last_observed = month_of(observed_until - timedelta(microseconds=1))
+    last = max(last_observed, events.opened_in.max(), events.closed_in.max())
+    first = np.full(len(events.names), last)
+    np.minimum.at(first, events.project, events.opened_in)
+    lengths = last - first + 1
+    starts = np.cumsum(lengths) - lengths
+    offset, rows = starts - first, int(lengths.sum())
+
+    def tally(months: np.ndarray, chosen: np.ndarray | slice) -> np.ndarray:
+        return np.bincount(offset[events.project[chosen]] + months[chosen], minlength=rows)
+
+    def running(counts: np.ndarray) -> np.ndarray:
+        totals = np.cumsum(counts)
+        return totals - np.repeat(totals[starts] - counts[starts], lengths)
+
+    month = np.arange(rows) - np.repeat(offset, lengths)
+    opened = tally(events.opened_in, events.counted)
+    ended = {
+        "closed": tally(events.closed_in, events.closed),
+        "moved": tally(events.closed_in, events.moved),
+        "end_unknown": tally(events.opened_in, events.end_unknown),
+    }
+    return pa.table(
+        {
+            "project": events.names.take(np.repeat(np.arange(len(lengths)), lengths)),
+            "month": first_days(month),
+            "reported": tally(events.opened_in, slice(None)),
+            "opened": opened,
+            **ended,
+            "backlog": running(opened - sum(ended.values())),
+            "cumulative": running(opened),
+            "complete": month < month_of(observed_until),
+        }
+    )
+
+
+def _breakdown(events: _Events, bugs: pa.Table) -> pa.Table:
+    """Each cell is numbered so that sorting the numbers sorts the rows."""
+    component, components = _ranked(bugs["component"])
+    severity, severities = _ranked(bugs["severity"])
+    first = events.opened_in.min()
+    span = max(events.opened_in.max(), events.closed_in.max()) - first + 1
+    shape = (len(events.names), span, len(components), len(severities))
+
+    def cells(months: np.ndarray, chosen: np.ndarray | slice) -> np.ndarray:
+        parts = (
+            events.project[chosen],
+            months[chosen] - first,
+            component[chosen],
+            severity[chosen],
+        )
+        return np.asarray(np.ravel_multi_index(parts, shape))
+
+    filings = cells(events.opened_in, slice(None))
+    used, row = np.unique(
+        np.append(filings, cells(events.closed_in, events.closed)), return_inverse=True
+    )
+    filed, closed = row[: len(filings)], row[len(filings) :]
+    project, month, component, severity = np.unravel_index(used, shape)
+    return pa.table(
+        {
+            "project": events.names.take(project),
+            "month": first_days(month + first),
+            "component": components.take(component),
+            "severity": severities.take(severity),
+            "reported": np.bincount(filed, minlength=len(used)),
+            "opened": np.bincount(filed[events.counted], minlength=len(used)),
+            "closed": np.bincount(closed, minlength=len(used)),
+        }
+    )
+
+
+def _ranked(words: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
+    distinct = pc.unique(words).sort()
+    return pc.index_in(words, distinct).to_numpy(), distinct

@@ -1,0 +1,38 @@
+"""Up to when saved files saw the tracker, which they do not say.
+
+Reading too late a date would add empty months, and those would be published as a fall.
+"""
+
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.discretise.counts import reports
+
+_YEAR = np.timedelta64(365, "D")
+_BUSY_YEAR = 24  # reports; such a tracker does not fall silent for half a year by chance
+_MOST_STRAYS = 3
+_ADVICE = "Later months count as incomplete. Set `saved_on` if that is wrong."
+
+
+def last_seen(bugs: pa.Table, latest: datetime) -> tuple[datetime, list[str]]:
+    """The last activity in the files, unless filings stop abruptly long before it."""
+    bugs = reports(bugs.select(["opened_at", "updated_at", "closed_at", "excluded_reason"]))
+    if not len(bugs):
+        return latest, []
+    times = (bugs[name].filter(pc.less_equal(bugs[name], latest)) for name in bugs.column_names[:3])
+    activity: datetime = max(filter(None, (pc.max(column).as_py() for column in times)))
+    filings = np.sort(bugs["opened_at"].to_numpy())
+    for strays in range(min(_MOST_STRAYS + 1, len(filings))):
+        end = filings[-1 - strays]
+        end_time = end.item().replace(tzinfo=UTC)
+        silent_until = filings[-strays].item().replace(tzinfo=UTC) if strays else activity
+        last_year = len(filings) - strays - filings.searchsorted(end - _YEAR)
+        if last_year >= _BUSY_YEAR and silent_until - end_time > timedelta(days=183):
+            return end_time, [
+                f"Steady filing stops on {end_time:%Y-%m-%d}, though the files have dates up to "
+                f"{activity:%Y-%m-%d}. {_ADVICE}"
+            ]
+    return activity.astimezone(UTC), []

@@ -1,0 +1,105 @@
+"""What a table's declaration holds, and the one gate through which tables are written."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from pipeline.errors import BugtideError
+from pipeline.storage import file_checksum, replacing
+from pipeline.versions import FORMAT_VERSION
+from pipeline.workspace import check_format
+
+# Named as in Frictionless Table Schema.
+ColumnType = Literal["string", "integer", "number", "boolean", "date", "datetime"]
+_ARROW_TYPES = {
+    "string": pa.string(),
+    "integer": pa.int64(),
+    "number": pa.float64(),
+    "boolean": pa.bool_(),
+    "date": pa.date32(),
+    "datetime": pa.timestamp("us", tz="UTC"),
+}
+_VERSION_KEY = b"bugtide.format_version"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: ColumnType
+    meaning: str
+    required: bool = False
+    values: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+
+    @cached_property
+    def schema(self) -> pa.Schema:
+        return pa.schema(
+            [
+                pa.field(c.name, _ARROW_TYPES[c.type], metadata={"description": c.meaning})
+                for c in self.columns
+            ],
+            metadata={
+                _VERSION_KEY: str(FORMAT_VERSION),
+                "bugtide.table": self.name,
+                "bugtide.key": ",".join(self.key),
+            },
+        )
+
+    def from_rows(self, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
+        """A table from dicts, in which a missing key is a null and a stray key is an error."""
+        rows = list(rows)
+        if stray := set().union(*rows) - set(self.schema.names):
+            raise ValueError(f"{self.name} has no columns {sorted(stray)}")
+        return pa.Table.from_pylist(rows, self.schema)
+
+    def conform(self, table: pa.Table) -> pa.Table:
+        """`table` in the declared schema, NaN made null. Raises ValueError if it breaks a rule."""
+        arrays = []
+        for column, declared in zip(self.columns, self.schema, strict=True):
+            values = table[column.name].cast(declared.type)
+            if column.type == "number":
+                values = pc.if_else(pc.is_finite(values), values, None)
+            if column.required and values.null_count:
+                raise ValueError(f"{self.name}.{column.name} has nulls")
+            if column.values and (
+                stray := set(pc.unique(values).to_pylist()) - {None, *column.values}
+            ):
+                raise ValueError(f"{self.name}.{column.name} holds {sorted(stray)}")
+            arrays.append(values)
+        # In one chunk, since chunk edges would move Parquet's pages and so change its bytes.
+        conformed = pa.Table.from_arrays(arrays, schema=self.schema).combine_chunks()
+        keys = conformed.select(self.key)
+        if self.key and len(keys.group_by(self.key, use_threads=False).aggregate([])) < len(keys):
+            raise ValueError(f"{self.name} repeats a key ({', '.join(self.key)})")
+        return conformed
+
+    def write(self, table: pa.Table, path: Path) -> str:
+        """Validate, write in one step as readers see it, and return the file's checksum."""
+        conformed = self.conform(table)
+        with replacing(path) as partial:
+            pq.write_table(conformed, partial, compression="zstd", row_group_size=2**18)
+            return file_checksum(partial)
+
+    def read(self, path: Path, columns: list[str] | None = None) -> pa.Table:
+        try:
+            with pq.ParquetFile(path) as file:
+                stated = (file.schema_arrow.metadata or {}).get(_VERSION_KEY, b"")
+                check_format({"format_version": int(stated) if stated.isdigit() else None}, path)
+                return file.read(columns)
+        except (pa.ArrowInvalid, OSError):
+            raise BugtideError(
+                f"{path} is missing or damaged. `bugtide verify` says how to mend it."
+            ) from None
