@@ -12,7 +12,7 @@ class Tuning:
     # The power on each model's likelihood. Below 1, no model takes all the weight too soon.
     trust: float = 0.3
     # The factor on the models' own uncertainty about the rate.
-    width: float = 0.8
+    width: float = 0.7
 
 
 TUNED = Tuning()

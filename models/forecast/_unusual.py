@@ -11,12 +11,12 @@ from models.forecast._interval import Interval
 from models.forecast._outlook import outlook
 
 _MIN_MONTHS = 12
-_LEVEL = 0.998
+_LEVEL = 0.995
 
 
 @dataclass(frozen=True, slots=True)
 class UnusualMonth:
-    """The month at `index` (from 0) fell outside `expected`, its one-month-ahead 99.8% range."""
+    """The month at `index` (from 0) fell outside `expected`, its one-month-ahead 99.5% range."""
 
     index: int
     actual: int

@@ -16,7 +16,7 @@ def test_a_wild_month_is_flagged_against_the_forecast_made_before_it(count, dire
     counts[55] = count
     (month,) = unusual_months(counts)
     assert (month.index, month.actual, month.direction) == (55, count, direction)
-    assert month.expected == forecast(counts[:55], 1, level=0.998).total
+    assert month.expected == forecast(counts[:55], 1, level=0.995).total
 
 
 def test_one_import_does_not_hide_the_next():
@@ -55,7 +55,8 @@ def test_false_alarms_are_rare_in_simulation(rate, shape):
     random = np.random.default_rng(7)
     series = random.poisson(rate * random.gamma(shape, 1 / shape, (25, 132)))
     alarms = sum(len(unusual_months(counts, 120)) for counts in series)
-    assert alarms / (25 * 120) <= 0.004
+    # One month in 200 may fall outside a 99.5% range: 15 here, with a spread of 4.
+    assert alarms <= 25
 
 
 @pytest.mark.parametrize("bad", [-1, 2.5, None])
