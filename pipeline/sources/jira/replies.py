@@ -1,0 +1,50 @@
+"""Jira's issues, live or saved, as records. Server and Cloud send the same fields."""
+
+from typing import Any
+
+from pipeline.sources.json_items import name_of, names_of, optional_instant
+from pipeline.sources.records import Page, Parsed, Record, instant, parse_items
+from pipeline.sources.replies import decode_json
+
+ISSUES = "jira/issues"
+FIELDS = (
+    *("created", "updated", "resolutiondate", "status", "resolution", "issuetype", "priority"),
+    *("summary", "project", "components", "versions", "labels", "reporter", "assignee"),
+)
+
+_PERSON = ("accountId", "name", "key", "emailAddress", "displayName")
+_OPEN_BY_CATEGORY = {"new": True, "indeterminate": True, "done": False}
+
+
+def parse_issues(page: Page) -> Parsed:
+    return read_issues(decode_json(page.body)["issues"])
+
+
+def read_issues(items: list[dict[str, Any]]) -> Parsed:
+    return parse_items(items, _record, lambda issue: issue["key"])
+
+
+def _record(issue: dict[str, Any]) -> Record:
+    key, fields = issue["key"], issue["fields"]
+    status = fields.get("status")
+    category = name_of(status, "statusCategory", "key") if isinstance(status, dict) else None
+    return Record(
+        bug_id=key,
+        tracker="jira",
+        stable_id=name_of(issue, "id") or None,
+        project=name_of(fields, "project", "name", "key") or key.rpartition("-")[0],
+        component=names_of(fields, "components", ", "),
+        version=names_of(fields, "versions", ", "),
+        title=fields.get("summary"),
+        opened_at=instant(fields.get("created"), "created"),
+        updated_at=optional_instant(fields, "updated"),
+        closed_at=optional_instant(fields, "resolutiondate"),
+        is_open=_OPEN_BY_CATEGORY.get(category or ""),
+        severity=name_of(fields, "priority", "name"),
+        status=name_of(fields, "status", "name"),
+        resolution=name_of(fields, "resolution", "name"),
+        kind=name_of(fields, "issuetype", "name"),
+        labels=names_of(fields, "labels", "\n"),
+        reporter=name_of(fields, "reporter", *_PERSON),
+        assignee=name_of(fields, "assignee", *_PERSON),
+    )
