@@ -47,6 +47,7 @@ class Release(Section):
 class Fitting(Section):
     models: Annotated[Texts, Field(min_length=1)] | None = None
     min_bugs: int = Field(default=20, ge=1)
+    target_intensity: float = Field(default=1, gt=0)
     by_severity: bool = True
     by_version: bool = True
     horizon: int = Field(default=12, ge=1, le=120)

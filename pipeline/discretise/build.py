@@ -18,10 +18,11 @@ from pipeline.config.sources import FileSource
 from pipeline.discretise.counts import count_months
 from pipeline.discretise.horizon import last_seen
 from pipeline.progress import SILENT, Progress
-from pipeline.storage import file_checksum, fingerprint, plain, read_disposable_json, write_json
+from pipeline.sealing import read_sealed, write_sealed
+from pipeline.storage import file_checksum, plain
 from pipeline.tables.core import CORE_TABLES, EXCLUSIONS, REJECTS
 from pipeline.versions import FORMAT_VERSION, software
-from pipeline.workspace import Workspace, check_format
+from pipeline.workspace import Workspace
 
 Manifest = dict[str, Any]
 
@@ -92,18 +93,14 @@ def build_tables(
         "superseded": state.superseded,
         "warnings": [*state.warnings, *cleaned.warnings, *doubts, *_reject_warning(state.rejects)],
     }
-    write_json(workspace.tables_manifest(name), {**manifest, "checksum": fingerprint(manifest)})
+    write_sealed(workspace.tables_manifest(name), manifest)
     progress.update(f"{name}: building tables", 1, 1)
     return manifest["tables"] != before.get("tables")
 
 
 def read_manifest(workspace: Workspace, name: str) -> Manifest:
     """What was built for a source; empty if nothing was, or if the manifest is damaged."""
-    path = workspace.tables_manifest(name)
-    manifest = read_disposable_json(path)
-    if isinstance(manifest.get("format_version"), int):
-        check_format(manifest, path)
-    return manifest if manifest.pop("checksum", None) == fingerprint(manifest) else {}
+    return read_sealed(workspace.tables_manifest(name))
 
 
 def drop_unconfigured(config: Config) -> None:

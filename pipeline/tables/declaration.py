@@ -65,6 +65,9 @@ class Table:
             raise ValueError(f"{self.name} has no columns {sorted(stray)}")
         return pa.Table.from_pylist(rows, self.schema)
 
+    def sorted(self, table: pa.Table) -> pa.Table:
+        return table.take(pc.sort_indices(table, [(name, "ascending") for name in self.key]))
+
     def conform(self, table: pa.Table) -> pa.Table:
         """`table` in the declared schema, NaN made null. Raises ValueError if it breaks a rule."""
         arrays = []

@@ -1,0 +1,160 @@
+"""Trend tests and growth fits of series, as rows of the result tables."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from models.growth import MODELS, GrowthFit, best_fit, fit_growth_many
+from models.status import Status
+from models.trend import laplace_trend
+from pipeline.assess.series import Series
+from pipeline.config.sections import Fitting
+from pipeline.discretise.months import first_day
+from pipeline.progress import log
+from pipeline.storage import plain
+from pipeline.tables.results import SERIES_KEY
+
+Row = dict[str, Any]
+
+_RECENT_MONTHS = 36
+_CURVE_POINTS = 48
+_CURVES_KEPT = 3
+
+
+def fit_all(series: Sequence[Series], fitting: Fitting) -> list[tuple[GrowthFit, ...] | str]:
+    """Each series' fits, or the reason why fitting it failed."""
+    try:
+        return list(
+            fit_growth_many(
+                [one.counts for one in series],
+                lengths=[one.lengths for one in series],
+                models=fitting.models or MODELS,
+                intervals="best",
+                level=fitting.level,
+            )
+        )
+    except (ArithmeticError, ValueError, LookupError) as error:
+        # One bad series must not stop a run, nor take its batch with it.
+        if len(series) > 1:
+            return [outcome for one in series for outcome in fit_all([one], fitting)]
+        log.debug("Fitting %s failed", series[0].key, exc_info=True)
+        return [f"fitting failed unexpectedly ({error})"]
+
+
+def ranked(fits: Sequence[GrowthFit]) -> list[GrowthFit]:
+    """The usable fits, best first."""
+    best = best_fit(fits)
+    others = [fit for fit in fits if fit.usable and fit is not best]
+    return [best, *sorted(others, key=lambda fit: round(fit.aic or 0, 6))] if best else []
+
+
+def trend_columns(counts: np.ndarray, lengths: np.ndarray | None) -> Row:
+    """Null where there is too little to test, which is not the same as steady."""
+    if not len(counts):
+        return {}
+    whole = laplace_trend(counts, lengths)
+    recent = laplace_trend(
+        counts[-_RECENT_MONTHS:], None if lengths is None else lengths[-_RECENT_MONTHS:]
+    )
+    return {
+        "trend": whole.verdict if whole.status is Status.OK else None,
+        "trend_statistic": whole.adjusted_statistic,
+        "trend_p_value": whole.p_value,
+        "recent_trend": recent.verdict if recent.status is Status.OK else None,
+        "recent_trend_p_value": recent.p_value,
+    }
+
+
+def series_row(series: Series, fits: tuple[GrowthFit, ...] | str | None, fitting: Fitting) -> Row:
+    bugs = int(series.counts.sum())
+    row = {
+        **_key(series),
+        "first_month": first_day(series.first_month) if len(series.counts) else None,
+        "months": len(series.counts),
+        "bugs": bugs,
+        "note": series.note,
+        **trend_columns(series.counts, series.lengths),
+    }
+    if fits is None:
+        reason = (
+            f"growth models need {fitting.min_bugs} counted bugs in complete months, not {bugs}"
+        )
+        return {**row, "status": Status.TOO_LITTLE_DATA, "reason": reason}
+    if isinstance(fits, str):
+        return {**row, "status": Status.FAILED, "reason": fits}
+    best = best_fit(fits)
+    shown = best or fits[0]
+    return {
+        **row,
+        "best_model": best and best.model,
+        "status": shown.status,
+        "reason": shown.reason,
+    }
+
+
+def fit_columns(fits: Sequence[GrowthFit], target_intensity: float) -> list[Row]:
+    """A row for each fit, in their order."""
+    ranks = {fit.model: rank for rank, fit in enumerate(ranked(fits), 1)}
+    scores = ("log_likelihood", "aic", "bic", "mse", "dispersion", "gof_p_value")
+    measures = ("remaining", "remaining_reason", "intensity", "mtbf")
+    return [
+        {
+            "model": fit.model,
+            "rank": ranks.get(fit.model),
+            "status": fit.status,
+            "reason": fit.reason,
+            "params": dict(fit.params),
+            "intervals": dict(fit.intervals) or None,
+            **{name: getattr(fit, name) for name in (*scores, *measures)},
+            "remaining_lower": (fit.remaining_interval or (None, None))[0],
+            "remaining_upper": (fit.remaining_interval or (None, None))[1],
+            "chance_of_no_bug": fit.chance_of_no_bug(),
+            "months_to_target": fit.time_to_intensity(target_intensity),
+        }
+        for fit in fits
+    ]
+
+
+def fit_rows(series: Series, fits: Sequence[GrowthFit], fitting: Fitting) -> list[Row]:
+    return [
+        {
+            **_key(series),
+            **row,
+            "params": json.dumps(plain(row["params"])),
+            "intervals": row["intervals"] and json.dumps(plain(row["intervals"])),
+        }
+        for row in fit_columns(fits, fitting.target_intensity)
+    ]
+
+
+def curve_rows(series: Series, fits: Sequence[GrowthFit], horizon: int) -> list[Row]:
+    size = len(series.counts)
+    past = np.unique(np.linspace(0, size - 1, _CURVE_POINTS).round().astype(int))
+    ends = np.cumsum(np.ones(size) if series.lengths is None else series.lengths)
+    # A window that ends within a month has no calendar months after it.
+    whole_end = series.lengths is None or series.lengths[-1] == 1
+    ahead = (
+        np.unique(np.ceil(np.linspace(0, horizon, 5)[1:]).astype(int)) if whole_end else past[:0]
+    )
+    times = np.append(ends[past], ends[-1] + ahead)
+    observed = [*np.cumsum(series.counts)[past].tolist(), *[None] * len(ahead)]
+    curves = {
+        f"rank_{rank}": fit.cumulative(times).round(3).tolist()
+        for rank, fit in enumerate(ranked(fits)[:_CURVES_KEPT], 1)
+    }
+    key = _key(series)
+    return [
+        {
+            **key,
+            "month": first_day(series.first_month + month),
+            "observed": observed[point],
+            **{name: values[point] for name, values in curves.items()},
+        }
+        for point, month in enumerate(np.append(past, size - 1 + ahead).tolist())
+    ]
+
+
+def _key(series: Series) -> Row:
+    return dict(zip(SERIES_KEY, series.key, strict=True))

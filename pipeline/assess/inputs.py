@@ -1,0 +1,61 @@
+"""Everything that a snapshot depends on, so that unchanged inputs are not refitted."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pipeline.assess.studies import outside_inputs
+from pipeline.config.sections import Config
+from pipeline.discretise.build import Manifest, read_manifest
+from pipeline.freshness import Freshness, freshness
+from pipeline.storage import fingerprint, plain
+from pipeline.versions import software
+
+_SHAPING_SECTIONS = ("projects", "releases", "fitting", "systems")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    manifests: dict[str, Manifest]  # of the sources that have tables
+    sources: list[Freshness]
+    config: dict[str, Any]
+    other_files: dict[str, str | None]
+
+    @property
+    def as_of(self) -> str | None:
+        return next((manifest["inputs"]["as_of"] for manifest in self.manifests.values()), None)
+
+    @property
+    def fingerprint(self) -> str:
+        shaping = ("tables", "observed_until", "funnel", "warnings")
+        return fingerprint(
+            {
+                "tables": {name: [m[key] for key in shaping] for name, m in self.manifests.items()},
+                "as_of": self.as_of,
+                "sources": [
+                    (source.name, source.state, source.simulated) for source in self.sources
+                ],
+                "config": [self.config[section] for section in _SHAPING_SECTIONS],
+                "other_files": self.other_files,
+                "software": software(),
+            }
+        )
+
+
+def gather_inputs(config: Config) -> Inputs:
+    manifests = {name: read_manifest(config.workspace, name) for name in sorted(config.sources)}
+    return Inputs(
+        {name: manifest for name, manifest in manifests.items() if manifest},
+        [freshness(config, name) for name in config.sources],
+        plain(_publishable(config.model_dump(exclude={"data_dir", "contact", "runner"}))),
+        outside_inputs(config),
+    )
+
+
+def _publishable(value: Any) -> Any:
+    """The config without this machine's folders and without logins."""
+    if isinstance(value, dict):
+        return {key: _publishable(item) for key, item in value.items() if key != "user"}
+    if isinstance(value, list | tuple):
+        return [_publishable(item) for item in value]
+    return value.name if isinstance(value, Path) else value

@@ -1,0 +1,111 @@
+"""The fitting stage: the workspace's tables to result tables in a staging folder."""
+
+import shutil
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.assess.batches import Batch, Mapper, Results, into_batches, settings_fingerprint
+from pipeline.assess.catalogue import Catalogue
+from pipeline.assess.inputs import Inputs
+from pipeline.assess.series import Series, all_series
+from pipeline.assess.studies import run_studies
+from pipeline.assess.tallies import tallies
+from pipeline.assess.time_to_fix import time_to_fix
+from pipeline.config.sections import COMBINED, Config
+from pipeline.discretise.counts import count_months
+from pipeline.progress import SILENT, Progress
+from pipeline.snapshots import Snapshot, monthly_path, table_path
+from pipeline.storage import write_json
+from pipeline.tables.core import MONTHLY
+from pipeline.tables.results import PROJECT_TABLES, SERIES, SERIES_KEY, SERIES_TABLES
+from pipeline.tables.studies import STUDY_TABLES
+
+NOTES = "assessment.json"  # what publishing needs besides the tables
+
+
+def assess(
+    config: Config,
+    inputs: Inputs,
+    mapper: Mapper,
+    earlier: Snapshot | None = None,
+    progress: Progress = SILENT,
+) -> Path:
+    """Fit what `earlier` has not fitted already, and return the folder of the results."""
+    staged = config.workspace.cache / "results"
+    shutil.rmtree(staged, ignore_errors=True)
+    catalogue = Catalogue(config, inputs.manifests)
+    series = all_series(config, catalogue)
+
+    _write(staged, tallies(catalogue) | time_to_fix(catalogue, config.fitting.level), sort=True)
+    _write(staged, run_studies(config, catalogue), sort=False)
+    _write_monthly(staged, config, catalogue)
+
+    kept, pending = _reuse(earlier, series, settings_fingerprint(config.fitting))
+    fitted = list(_counting(mapper, into_batches(pending, config.fitting), progress))
+    for table in SERIES_TABLES:
+        parts = [part.pop(table.name) for part in (kept, *fitted)]
+        _write(staged, {table.name: pa.concat_tables(parts)}, sort=True)
+
+    notes = {"warnings": catalogue.warnings, "series": len(series), "refitted": len(pending)}
+    write_json(staged / NOTES, notes)
+    return staged
+
+
+def _counting(mapper: Mapper, batches: Sequence[Batch], progress: Progress) -> Iterable[Results]:
+    total, done = sum(len(batch.series) for batch in batches), 0
+    if batches:
+        progress.update("fitting series", done, total)
+        for results in mapper(batches):
+            done += len(results[SERIES.name])
+            progress.update("fitting series", done, total)
+            yield dict(results)
+
+
+def _reuse(
+    earlier: Snapshot | None, series: list[Series], settings: str
+) -> tuple[Results, list[Series]]:
+    """The earlier results of series that have not changed, and the series that have."""
+    if earlier is None:
+        return {table.name: table.from_rows([]) for table in SERIES_TABLES}, series
+    columns = earlier.table(SERIES, [*SERIES_KEY, "fingerprint"]).to_pydict().values()
+    fingerprints = {row[:-1]: row[-1] for row in zip(*columns, strict=True)}
+    same = {one.key for one in series if fingerprints.get(one.key) == one.fingerprint(settings)}
+    if not same:
+        return _reuse(None, series, settings)
+    kept = {}
+    for table in SERIES_TABLES:
+        key = [name for name in SERIES_KEY if name in table.key]
+        # A table with no scope holds whole projects.
+        wanted = ["\0".join(k[: len(key)]) for k in same if len(key) > 2 or k[2] == "project"]
+        rows = earlier.table(table)
+        joined = pc.binary_join_element_wise(*(rows[name] for name in key), "\0")
+        kept[table.name] = rows.filter(pc.is_in(joined, pa.array(wanted, pa.string()))).cast(
+            table.schema
+        )
+    return kept, [one for one in series if one.key not in same]
+
+
+def _write(staged: Path, results: Results, *, sort: bool) -> None:
+    """Sorted by key, a table's bytes do not depend on how the work was split."""
+    for table in (*PROJECT_TABLES, *STUDY_TABLES):
+        if (rows := results.get(table.name)) is not None:
+            table.write(table.sorted(rows) if sort else rows, table_path(staged, table))
+
+
+def _write_monthly(staged: Path, config: Config, catalogue: Catalogue) -> None:
+    """A snapshot keeps the counts that it was made from, so that revisions can be seen later."""
+    for source in catalogue.shelves.keys() - {COMBINED}:
+        monthly_path(staged, source).parent.mkdir(parents=True)
+        shutil.copyfile(
+            config.workspace.partition(MONTHLY.name, source), monthly_path(staged, source)
+        )
+    combined = [
+        MONTHLY.conform(count_months(project.bugs, project.observed_until)[0])
+        for project in catalogue.projects
+        if project.source == COMBINED
+    ]
+    if combined:
+        MONTHLY.write(pa.concat_tables(combined), monthly_path(staged, COMBINED))

@@ -1,0 +1,50 @@
+"""Plain facts about each project."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.assess.catalogue import Catalogue
+from pipeline.tables.results import PROJECTS, TALLIES
+
+
+def tallies(catalogue: Catalogue) -> dict[str, pa.Table]:
+    unresolved = {
+        source: shelf.counted & np.asarray(pc.equal(shelf.bugs["outcome"], "open"))
+        for source, shelf in catalogue.shelves.items()
+    }
+    projects = PROJECTS.from_rows(
+        {
+            **project.key,
+            "members": "\n".join(project.members) or None,
+            "simulated": project.simulated,
+            "observed_until": project.observed_until,
+            "reported": project.span.stop - project.span.start,
+            "counted": np.count_nonzero(project.shelf.counted[project.span]),
+            "backlog": np.count_nonzero(unresolved[project.source][project.span]),
+        }
+        for project in catalogue.projects
+    )
+    parts = [
+        _tally(source, shelf.bugs.select(["project", dimension]).filter(chosen), dimension)
+        for source, shelf in catalogue.shelves.items()
+        for dimension, chosen in (
+            ("component", shelf.counted),
+            ("severity", shelf.counted),
+            ("excluded_reason", ~shelf.counted),
+        )
+    ]
+    return {PROJECTS.name: projects, TALLIES.name: pa.concat_tables(parts)}
+
+
+def _tally(source: str, bugs: pa.Table, dimension: str) -> pa.Table:
+    sizes = bugs.group_by(["project", dimension]).aggregate([([], "count_all")])
+    return pa.table(
+        {
+            "source": pa.repeat(source, len(sizes)),
+            "project": sizes["project"],
+            "dimension": pa.repeat(dimension, len(sizes)),
+            "value": sizes[dimension],
+            "bugs": sizes["count_all"],
+        }
+    )

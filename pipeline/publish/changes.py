@@ -1,0 +1,128 @@
+"""What changed between two snapshots."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.discretise.months import first_day, months_of
+from pipeline.snapshots import Snapshot, monthly_path
+from pipeline.storage import file_checksum
+
+Row = dict[str, Any]
+
+_COUNTS = ("reported", "opened", "closed", "moved")
+_HEADLINES = {
+    "reported": ("reported",),
+    "counted": ("counted",),
+    "backlog": ("backlog",),
+    "trend": ("trend",),
+    "recent_trend": ("recent_trend",),
+    "best_model": ("growth", "best_model"),
+    "forecast": ("forecast", "median"),
+    "median_days_to_fix": ("time_to_fix", "median_days"),
+}
+_MONTHS_IN_KEY = 2**20
+
+
+def compare(before: Snapshot, after: Snapshot) -> Row:
+    """Only what differs. A revised month is one that was already complete in `before`."""
+    old, new = _projects(before), _projects(after)
+    months = _changed_months(before, after)
+    projects = []
+    for key in sorted(old.keys() | new.keys()):
+        change = "added" if key not in old else "removed" if key not in new else "changed"
+        figures = _differences(_headlines(old.get(key)), _headlines(new.get(key)))
+        changed = months.get(key, []) if change == "changed" else []
+        if figures or changed:
+            projects.append(
+                {
+                    "source": key[0],
+                    "project": key[1],
+                    "change": change,
+                    "figures": figures,
+                    "revised_months": [month for month, was_complete in changed if was_complete],
+                    "new_months": [month for month, was_complete in changed if not was_complete],
+                }
+            )
+    return {
+        "sources": _differences(
+            *(_by_name(s, "sources", "source", "state") for s in (before, after))
+        ),
+        "studies": _differences(
+            *(_by_name(s, "studies", "study", "finding") for s in (before, after))
+        ),
+        "projects": projects,
+    }
+
+
+def _projects(snapshot: Snapshot) -> dict[tuple[str, str], Row]:
+    return {(row["source"], row["project"]): row for row in snapshot.summary["projects"]}
+
+
+def _by_name(snapshot: Snapshot, section: str, name: str, value: str) -> Row:
+    return {row[name]: row[value] or row["status"] for row in snapshot.summary[section]}
+
+
+def _headlines(project: Row | None) -> Row:
+    figures = {}
+    for name, path in _HEADLINES.items():
+        value: Any = project
+        for step in path:
+            value = value and value[step]
+        figures[name] = round(value, 1) if isinstance(value, float) else value
+    return figures
+
+
+def _differences(old: Row, new: Row) -> Row:
+    return {
+        name: {"before": old.get(name), "after": new.get(name)}
+        for name in {**old, **new}
+        if old.get(name) != new.get(name)
+    }
+
+
+def _changed_months(
+    before: Snapshot, after: Snapshot
+) -> dict[tuple[str, str], list[tuple[Row, bool]]]:
+    changed = defaultdict(list)
+    for source in sorted({*before.monthly_sources()} & {*after.monthly_sources()}):
+        if len({file_checksum(monthly_path(s.path, source)) for s in (before, after)}) == 1:
+            continue
+        old, first_incomplete = _active_months(before, source)
+        new, _ = _active_months(after, source)
+        names = pc.unique(
+            pa.chunked_array([*old["project"].chunks, *new["project"].chunks], pa.string())
+        )
+        cells = [
+            pc.index_in(rows["project"], names).to_numpy().astype(np.int64) * _MONTHS_IN_KEY
+            + months_of(rows["month"])
+            + _MONTHS_IN_KEY // 2
+            for rows in (old, new)
+        ]
+        used = np.union1d(*cells)
+        counts = np.zeros((2, len(used), len(_COUNTS)), np.int64)
+        for side, rows in enumerate((old, new)):
+            counts[side, used.searchsorted(cells[side])] = np.column_stack(
+                [rows[c] for c in _COUNTS]
+            )
+        projects = names.to_pylist()
+        for place in np.flatnonzero((counts[0] != counts[1]).any(axis=1)):
+            project, month = divmod(int(used[place]), _MONTHS_IN_KEY)
+            month -= _MONTHS_IN_KEY // 2
+            sides = (dict(zip(_COUNTS, side[place].tolist(), strict=True)) for side in counts)
+            row = {"month": f"{first_day(month):%Y-%m}", **_differences(*sides)}
+            changed[source, projects[project]].append((row, month < first_incomplete))
+    return changed
+
+
+def _active_months(snapshot: Snapshot, source: str) -> tuple[pa.Table, int]:
+    """The months in which anything happened, and the first month that was not complete."""
+    rows = snapshot.monthly(source, ["project", "month", "complete", *_COUNTS])
+    last_complete = months_of(pa.chunked_array([[pc.max(rows["month"].filter(rows["complete"]))]]))[
+        0
+    ]
+    active = sum(rows[name].to_numpy() for name in _COUNTS) > 0
+    return rows.filter(active), int(last_complete) + 1

@@ -1,0 +1,102 @@
+"""The publishing stage: staged results become an immutable snapshot, in one step."""
+
+import shutil
+from dataclasses import asdict
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from pipeline.assess.inputs import Inputs
+from pipeline.assess.stage import NOTES
+from pipeline.config.sections import Config
+from pipeline.publish.changes import compare
+from pipeline.publish.report import write_report
+from pipeline.publish.summary import summarise
+from pipeline.sealing import check_folder, checksums, write_sealed
+from pipeline.snapshots import Snapshot, all_snapshots, latest_snapshot
+from pipeline.storage import PARTIAL_SUFFIX, partial_path, read_json, sync, write_bytes, write_json
+from pipeline.versions import FORMAT_VERSION, software
+from pipeline.workspace import Workspace
+
+_MOST_PROJECTS_INDENTED = 1000
+
+
+def sound_latest(workspace: Workspace) -> Snapshot | None:
+    """The latest snapshot, unless it is damaged and so cannot be built upon."""
+    latest = latest_snapshot(workspace)
+    return latest if latest and not check_folder(latest.path) else None
+
+
+def publish(config: Config, inputs: Inputs, staged: Path) -> Snapshot:
+    """Until the last rename, readers see the snapshot before; after it, all of the new one."""
+    workspace = config.workspace
+    for leftover in workspace.snapshots.glob(f".*{PARTIAL_SUFFIX}"):
+        shutil.rmtree(leftover, ignore_errors=True)
+    created_at = datetime.now(UTC).replace(microsecond=0)
+    final = workspace.snapshots / _new_id(workspace, created_at, inputs)
+    draft = partial_path(final)
+    try:
+        workspace.snapshots.mkdir(exist_ok=True)
+        shutil.move(staged, draft)
+        _complete(Snapshot(draft), workspace, inputs, {"id": final.name, "created_at": created_at})
+        for path in (*draft.rglob("*"), draft):
+            sync(path)
+        draft.rename(final)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    sync(workspace.snapshots)
+    write_bytes(workspace.snapshots / "LATEST", f"{final.name}\n".encode())
+    if config.schedule.keep_snapshots:
+        prune(workspace, config.schedule.keep_snapshots)
+    return Snapshot(final)
+
+
+def prune(workspace: Workspace, keep: int) -> list[str]:
+    """Remove all but the newest `keep` snapshots and the latest, and return the ids removed."""
+    latest = latest_snapshot(workspace)
+    old = [snapshot.path for snapshot in all_snapshots(workspace)[:-keep] if snapshot != latest]
+    for path in old:
+        # Renamed first, so that a kill cannot leave half a snapshot under its name.
+        shutil.rmtree(path.rename(partial_path(path)))
+    return [path.name for path in old]
+
+
+def _new_id(workspace: Workspace, moment: datetime, inputs: Inputs) -> str:
+    """Later than every other id, even within one second or after the clock was set back."""
+    for newest in all_snapshots(workspace)[-1:]:
+        taken = datetime.fromisoformat(newest.path.name.partition("-")[0])
+        moment = max(moment, taken + timedelta(seconds=1))
+    return f"{moment:%Y%m%dT%H%M%SZ}-{inputs.fingerprint[:8]}"
+
+
+def _complete(
+    draft: Snapshot, workspace: Workspace, inputs: Inputs, identity: dict[str, Any]
+) -> None:
+    notes = read_json(draft.path / NOTES)
+    (draft.path / NOTES).unlink()
+    summary = summarise(draft, inputs, notes.pop("warnings"))
+    indent = 2 if len(summary["projects"]) <= _MOST_PROJECTS_INDENTED else None
+    write_json(draft.path / "summary.json", summary, indent)
+    del summary
+
+    previous = sound_latest(workspace)
+    changes = {"since": previous.id, **compare(previous, draft)} if previous else None
+    write_json(draft.path / "changes.json", changes, indent)
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "id": identity["id"],
+        "created_at": identity["created_at"].isoformat(),
+        "fingerprint": inputs.fingerprint,
+        "as_of": inputs.as_of,
+        "sources": [asdict(source) for source in inputs.sources],
+        "inputs": {
+            name: {"archive": built["inputs"]["archive"], "tables": built["tables"]}
+            for name, built in inputs.manifests.items()
+        },
+        "other_inputs": inputs.other_files,
+        "config": inputs.config,
+        "versions": software(),
+        "work": notes,
+    }
+    write_report(draft, manifest, changes)
+    write_sealed(draft.path / "manifest.json", {**manifest, "files": checksums(draft.path)})

@@ -1,0 +1,147 @@
+"""A whole run: the order of the stages, and what their results add up to.
+
+The order is written once. `Stages` runs each stage in this process; the Prefect flows override
+its methods to run them as flows and tasks.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from multiprocessing import get_context
+from pathlib import Path
+
+from pipeline.archive.harvest import Sweep
+from pipeline.archive.health import Health
+from pipeline.archive.ingest import ingest
+from pipeline.assess.batches import Batch, Results, assess_batch
+from pipeline.assess.inputs import Inputs, gather_inputs
+from pipeline.assess.stage import assess
+from pipeline.config.sections import Config
+from pipeline.discretise.build import build_tables, drop_unconfigured
+from pipeline.errors import BugtideError, InputError
+from pipeline.progress import SILENT, Progress
+from pipeline.publish.stage import publish, sound_latest
+from pipeline.snapshots import Snapshot
+
+
+@dataclass(frozen=True)
+class RunResult:
+    snapshot: Path
+    is_new: bool  # False if nothing had changed, so that the latest snapshot still holds
+    failures: dict[str, str]  # why, for each source that failed
+
+
+class Stages:
+    def __init__(self, config: Config, progress: Progress = SILENT) -> None:
+        self.config, self.progress = config, progress
+
+    def refresh(self, only: Sequence[str] = (), sweep: Sweep | None = None) -> RunResult:
+        names = self.sources_to_fetch(only)
+        with self.config.workspace.locked():
+            failures = self.update_tables(names, sweep or Sweep())
+            return self.update_snapshot(failures)
+
+    def rebuild(self, cutoff: datetime | None = None) -> RunResult:
+        workspace = self.config.workspace
+        workspace.check()
+        if not any((workspace.raw / name).is_dir() for name in self.config.sources):
+            raise InputError(f"{workspace.raw} holds none of these sources. Run `bugtide refresh`.")
+        with workspace.locked():
+            drop_unconfigured(self.config)
+            self.tables(list(self.config.sources), cutoff, from_scratch=True)
+            return self.update_snapshot({}, from_scratch=True)
+
+    def sources_to_fetch(self, only: Sequence[str]) -> list[str]:
+        sources = self.config.sources
+        for name in only:
+            if name not in sources:
+                raise InputError(
+                    f"There is no source {name!r}. The config has {', '.join(sources)}."
+                )
+        return [name for name in dict.fromkeys(only or sources) if not sources[name].retired]
+
+    def update_tables(self, names: list[str], sweep: Sweep) -> dict[str, str]:
+        """Fetch, and build the tables. Returns the failures; raises if every source failed."""
+        failed = {
+            name: health for name, health in self.ingest(names, sweep).items() if health.error
+        }
+        if failed and len(failed) == len(names):
+            kind = (
+                InputError if all(health.bad_input for health in failed.values()) else BugtideError
+            )
+            raise kind("\n".join(f"{name}: {health.error}" for name, health in failed.items()))
+        drop_unconfigured(self.config)
+        failures = {name: str(health.error) for name, health in failed.items()}
+        self.tables(list(self.config.sources), None, from_scratch=False, forgiven=list(failed))
+        return failures
+
+    def is_published(self) -> bool:
+        """Whether the latest snapshot was made from the tables and the config as they are."""
+        latest = sound_latest(self.config.workspace)
+        return _holds(latest, gather_inputs(self.config))
+
+    def update_snapshot(self, failures: dict[str, str], *, from_scratch: bool = False) -> RunResult:
+        inputs = gather_inputs(self.config)
+        if not inputs.manifests:
+            raise BugtideError("No source has been fetched to its end yet. Run `bugtide refresh`.")
+        latest = sound_latest(self.config.workspace)
+        if latest and not from_scratch and _holds(latest, inputs):
+            return RunResult(latest.path, False, failures)
+        staged = self.fit(None if from_scratch or not latest else latest.path)
+        return RunResult(self.publish(staged), True, failures)
+
+    def ingest(self, names: list[str], sweep: Sweep) -> dict[str, Health]:
+        return {name: ingest(self.config, name, sweep, self.progress) for name in names}
+
+    def tables(
+        self,
+        names: list[str],
+        cutoff: datetime | None,
+        *,
+        from_scratch: bool,
+        forgiven: Sequence[str] = (),
+    ) -> None:
+        """A `forgiven` source has failed already; if it fails again here, its tables stay."""
+        for name in names:
+            try:
+                build_tables(
+                    self.config,
+                    name,
+                    cutoff=cutoff,
+                    from_scratch=from_scratch,
+                    progress=self.progress,
+                )
+            except BugtideError:
+                if name not in forgiven:
+                    raise
+
+    def fit(self, earlier: Path | None) -> Path:
+        reusable = Snapshot(earlier) if earlier else None
+        return assess(self.config, gather_inputs(self.config), self.map, reusable, self.progress)
+
+    def map(self, batches: Sequence[Batch]) -> Iterable[Results]:
+        with worker_pool(min(self.config.runner.workers, len(batches))) as pool:
+            yield from (pool.map if pool else map)(assess_batch, batches)
+
+    def publish(self, staged: Path) -> Path:
+        self.progress.update("publishing", 0, 1)
+        snapshot = publish(self.config, gather_inputs(self.config), staged)
+        self.progress.update("publishing", 1, 1)
+        return snapshot.path
+
+
+@contextmanager
+def worker_pool(workers: int) -> Iterator[ProcessPoolExecutor | None]:
+    """None for one worker, which is this process."""
+    if workers < 2:
+        yield None
+        return
+    # Spawned, since a fork would copy other threads' locks while they are held.
+    with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+        yield pool
+
+
+def _holds(snapshot: Snapshot | None, inputs: Inputs) -> bool:
+    return snapshot is not None and snapshot.manifest["fingerprint"] == inputs.fingerprint
