@@ -12,6 +12,7 @@ from models.growth import _tails as tails
 from models.growth._model import EDGE, Axis, Floats, Model, Tails
 from models.growth._tails import log_expm1
 
+# Search ranges and starts, named for what the coordinate controls.
 _RATE = Axis(EDGE, 30.0, (EDGE, 0.7, 1.5, 3.0, 5.0))
 _BEND = Axis(EDGE, 600.0, (EDGE, 1.0, 3.0, 8.0))
 _PROGRESS = Axis(EDGE, 1e5, (0.05, 0.6, 1.6, 4.0))
@@ -48,7 +49,7 @@ def _truncated_gumbel_max_constants(x: Floats, y: Floats) -> tuple[Floats, Float
     return log(-expm1(-b)) - log_expm1(x), b
 
 
-# Curves on z = end + slope ln u.
+# Parameters of curves on z = end + slope ln u.
 _SHAPE_AND_SCALE = {
     "shape": lambda span, end, slope: slope,
     "scale": lambda span, end, slope: span * exp(-end / slope),
@@ -57,7 +58,7 @@ _MU_AND_SIGMA_OF_LOG_TIME = {
     "mu": lambda span, end, slope: log(span) - end / slope,
     "sigma": lambda span, end, slope: 1 / slope,
 }
-# Curves on z = start + slope u.
+# Parameters of curves on z = start + slope u.
 _MU_AND_SIGMA = {
     "mu": lambda span, start, slope: -span * start / slope,
     "sigma": lambda span, start, slope: span / slope,

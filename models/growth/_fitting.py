@@ -1,13 +1,13 @@
 """The entry points: check the arguments, and take the series through the fit in batches."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from numbers import Real
 from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from models._arguments import require_open_fraction
 from models.growth._catalogue import BY_NAME, MODELS
 from models.growth._intervals import with_intervals
 from models.growth._model import Floats, Model
@@ -22,7 +22,7 @@ Which = Literal["none", "best", "all"]
 _Series = tuple[Floats, Floats]
 
 # Enough to spread numpy's cost per call, and few enough to bound the working memory.
-_PERIODS_PER_BATCH = 40_000
+_WORK_PER_BATCH = 40_000
 
 
 def fit_growth(
@@ -91,10 +91,9 @@ def _fit(
     models = _checked_models(names)
     if intervals not in get_args(Which):
         raise ValueError(f"intervals must be 'none', 'best' or 'all', not {intervals!r}")
-    if not (isinstance(level, Real) and 0 < level < 1):
-        raise ValueError(f"level must lie between 0 and 1, not {level!r}")
+    require_open_fraction("level", level)
     level_drop = float(special.chdtri(1, 1 - level)) / 2
-    # Trial points overflow and underflow freely; whatever is not finite is dealt with by name.
+    # Trial points overflow and underflow freely; results are checked for finiteness instead.
     with np.errstate(all="ignore"):
         return [
             fits
@@ -107,8 +106,9 @@ def _batches(series: Iterable[_Series]) -> Iterator[list[_Series]]:
     batch, size = [], 0
     for one in series:
         batch.append(one)
-        size += one[0].size
-        if size >= _PERIODS_PER_BATCH:
+        # Empty periods are left out of the search, so they weigh little.
+        size += int(np.count_nonzero(one[0])) + 1 + one[0].size // 10
+        if size >= _WORK_PER_BATCH:
             yield batch
             batch, size = [], 0
     if batch:
@@ -130,7 +130,7 @@ def _fit_batch(
     batch: list[_Series], models: list[Model], intervals: Which, level_drop: float
 ) -> list[tuple[GrowthFit, ...]]:
     # With bugs in fewer periods than it has parameters, a curve can shrink to a spike.
-    affordable = [min(np.count_nonzero(counts), counts.size - 1) for counts, _ in batch]
+    affordable = [min(int(np.count_nonzero(counts)), counts.size - 1) for counts, _ in batch]
     distinct = list(dict.fromkeys(models))
     groups: dict[tuple[Model, ...], list[int]] = {}
     for row, most in enumerate(affordable):

@@ -1,7 +1,9 @@
 """Adds profile-likelihood intervals to results."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,12 @@ from models.growth._result import GrowthFit, Interval, Named
 from models.growth._verdict import UNBOUNDED_TOTAL, allowed_drop, finite
 
 
+class _End(NamedTuple):
+    row: int
+    name: str
+    side: int
+
+
 def with_intervals(
     model: Model,
     fits: Mapping[int, GrowthFit],
@@ -21,46 +29,52 @@ def with_intervals(
     level_drop: float,
 ) -> dict[int, GrowthFit]:
     """The fits, keyed by their series' place in `periods`, with intervals."""
-    names = (*model.parameter_names, REMAINING)
-    wanted = [(row, *end) for row, fit in fits.items() for end in _wanted_ends(fit)]
-    if not wanted:
-        return dict(fits)
-    rows = np.array([row for row, _, _ in wanted])
-    drops = np.array([allowed_drop(level_drop, fits[row].dispersion) for row, _, _ in wanted])
-    floor = np.min([found[curve].value[rows] for curve in model.with_limits()], axis=0)
-    ends = Ends(
-        model,
-        periods.take(rows),
-        quantity=np.array([names.index(name) for _, name, _ in wanted]),
-        side=np.array([float(side) for _, _, side in wanted]),
-        floor=floor,
-        allowed=drops / periods.totals[rows],
-    )
-    values = find_ends(ends, found[model].point.take(rows, axis=1))
-    by_row: dict[int, dict[tuple[str, int], float | None]] = {row: {} for row in fits}
-    for (row, name, side), value in zip(wanted, values.tolist(), strict=True):
-        by_row[row][name, side] = finite(value)
-    return {row: _completed(fit, names, by_row[row]) for row, fit in fits.items()}
+    curves = model.with_limits()
+    floor = np.min([found[curve].value for curve in curves], axis=0)
+    allowed = np.zeros_like(floor)
+    for row, fit in fits.items():
+        allowed[row] = allowed_drop(level_drop, fit.dispersion) / periods.totals[row]
+    bounds = {row: _estimates_as_bounds(fit) for row, fit in fits.items()}
+    # The model's own range stops just short of its limits, so a limit that won is searched too.
+    for curve in curves:
+        inside = found[curve].value - floor < 0.9 * allowed
+        wanted = [
+            _End(row, name, side)
+            for row, fit in fits.items()
+            if inside[row] and curve.name in (fit.model, fit.limit)
+            for name, ends in bounds[row].items()
+            for side in ends
+            if math.isfinite(ends[side])
+        ]
+        if not wanted:
+            continue
+        names = (*curve.parameter_names, REMAINING)
+        rows = np.array([end.row for end in wanted])
+        quantity = np.array([names.index(end.name) for end in wanted])
+        sides = np.array([float(end.side) for end in wanted])
+        ends = Ends(curve, periods.take(rows), quantity, sides, floor[rows], allowed[rows])
+        values = find_ends(ends, found[curve].point.take(rows, axis=1))
+        for (row, name, side), value in zip(wanted, values.tolist(), strict=True):
+            further = max if side > 0 else min
+            end = side * math.inf if math.isnan(value) else value
+            bounds[row][name][side] = further(bounds[row][name][side], end)
+    return {row: _completed(fit, bounds[row]) if fit.usable else fit for row, fit in fits.items()}
 
 
-def _wanted_ends(fit: GrowthFit) -> list[tuple[str, int]]:
+def _estimates_as_bounds(fit: GrowthFit) -> dict[str, dict[int, float]]:
     estimates = {**fit.params, REMAINING: fit.remaining}
-    ends = [(name, side) for name in estimates if estimates[name] is not None for side in (-1, 1)]
-    # A total is withheld precisely when it has no upper end.
-    return [end for end in ends if end != ("a", 1) or fit.total is not None]
+    bounds = {name: {-1: value, 1: value} for name, value in estimates.items() if value is not None}
+    if "a" in bounds and fit.total is None:
+        # A total is withheld precisely when it has no upper end.
+        bounds["a"][1] = math.inf
+    return bounds
 
 
-def _completed(
-    fit: GrowthFit, names: Sequence[str], ends: Mapping[tuple[str, int], float | None]
-) -> GrowthFit:
-    intervals: dict[str, Interval] = {}
-    for name in names:
-        if (name, -1) in ends:
-            lower = ends[name, -1]
-            intervals[name] = (
-                0.0 if lower is None and name != SIGNED else lower,
-                ends.get((name, 1)),
-            )
+def _completed(fit: GrowthFit, bounds: Mapping[str, Mapping[int, float]]) -> GrowthFit:
+    intervals: dict[str, Interval] = {
+        name: (finite(ends[-1] if name == SIGNED else max(ends[-1], 0.0)), finite(ends[1]))
+        for name, ends in bounds.items()
+    }
     remaining = intervals.pop(REMAINING, None)
     named = Named(tuple(intervals), tuple(intervals.values()))
     if remaining is not None and remaining[1] is None:

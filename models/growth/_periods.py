@@ -16,7 +16,10 @@ from models.growth._model import Floats, Indices, Model, Tails, log_share
 _LARGEST_COUNT = 2.0**53
 _LENGTH_RANGE = (1e-100, 1e100)
 _SHORTEST_SHARE = 1e-12
-_LOG_IMPOSSIBLE = -1e30
+_VALUES_IN_CACHE = 12_000
+
+# Stands for ln 0, which an empty period's count of 0 would turn into NaN.
+LOG_IMPOSSIBLE = -1e30
 
 
 def checked_periods(counts: ArrayLike, lengths: ArrayLike | None) -> tuple[Floats, Floats]:
@@ -30,8 +33,9 @@ def checked_periods(counts: ArrayLike, lengths: ArrayLike | None) -> tuple[Float
     if widths.size != found.size:
         raise ValueError(f"there are {widths.size} lengths for {found.size} counts")
     low, high = _LENGTH_RANGE
-    _require((widths >= low) & (widths <= high), widths, "lengths", "positive, 1e-100 to 1e100")
-    _require(widths >= _SHORTEST_SHARE * widths.sum(), widths, "lengths", "1e-12 of all or more")
+    _require((widths >= low) & (widths <= high), widths, "lengths", f"from {low:g} to {high:g}")
+    visible = widths >= _SHORTEST_SHARE * widths.sum()
+    _require(visible, widths, "lengths", f"at least {_SHORTEST_SHARE:g} of the whole time")
     return found, widths
 
 
@@ -119,12 +123,23 @@ class Periods:
         )
         shares[..., self.firsts] = lower[..., self.firsts]
         shares -= self.spread(lower[..., self.lasts])
-        return np.fmax(shares, _LOG_IMPOSSIBLE, out=shares)
+        return np.fmax(shares, LOG_IMPOSSIBLE, out=shares)
 
-    def misfit(self, tails: Tails) -> Floats:
-        """How far the log-likelihood is below a perfect fit's, for each bug.
+    def evaluate(self, model: Model, constants: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+        """The misfit and both tails at the end, for constants[point, series] or constants[series].
 
-        The multiplier is at its best value, which makes the expected total the observed one.
+        The misfit is how far the log-likelihood is below a perfect fit's, for each bug, with the
+        multiplier at its best value: the one that makes the expected total the observed one.
         """
+        block = max(_VALUES_IN_CACHE // self.ends.size, 1)
+        if constants and constants[0].ndim == 2 and len(constants[0]) > block:
+            parts = [
+                self.evaluate(model, [constant[first : first + block] for constant in constants])
+                for first in range(0, len(constants[0]), block)
+            ]
+            misfit, lower, upper = (np.concatenate(part) for part in zip(*parts, strict=True))
+            return misfit, lower, upper
+        lower, upper = tails = self.tails(model, constants)
         gaps = self.log_observed_shares - self.log_shares(tails)
-        return self.sum(gaps * self.counts) / self.totals
+        misfit = self.sum(gaps * self.counts) / self.totals
+        return misfit, lower.take(self.lasts, axis=-1), upper.take(self.lasts, axis=-1)

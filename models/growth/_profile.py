@@ -39,8 +39,8 @@ class Ends:
     def take(self, rows: Indices) -> "Ends":
         if rows.size == self.side.size:
             return self
-        columns = (self.quantity, self.side, self.floor, self.allowed)
-        return Ends(self.model, self.periods.take(rows), *(column[rows] for column in columns))
+        columns = (self.side[rows], self.floor[rows], self.allowed[rows])
+        return Ends(self.model, self.periods.take(rows), self.quantity[rows], *columns)
 
     @property
     def counts_bugs(self) -> np.ndarray:
@@ -48,15 +48,14 @@ class Ends:
         return (self.quantity == 0) | (self.quantity == self.model.parameter_count)
 
     def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
-        """The misfit, and the quantity on a scale without bounds and, if it counts bugs, per bug."""
+        """The misfit, and the quantity (per bug, if it counts bugs) on an unbounded scale."""
         model, periods = self.model, self.periods
         constants = model.unpack(*points)
-        tails = periods.tails(model, constants)
-        lower, upper = (tail.take(periods.lasts, axis=-1) for tail in tails)
+        misfit, lower, upper = periods.evaluate(model, constants)
         scaled = [model.log_unit(periods.spans, *constants) - lower]
         for name, value in model.parameters.items():
             scaled.append((np.arcsinh if name == SIGNED else np.log)(value(1.0, *constants)))
-        return periods.misfit(tails), np.choose(self.quantity, [*scaled, upper - lower])
+        return misfit, np.choose(self.quantity, [*scaled, upper - lower])
 
     def values(self, point: Floats, log_per_bug: Floats) -> Floats:
         constants = self.model.unpack(*point)
@@ -107,6 +106,8 @@ class _Starts:
             grid = ends.model.grid[..., None].repeat(ends.side.size, axis=-1)
             self._points = np.concatenate([self._points, grid], axis=1)
         self._misfit, self.scaled = np.atleast_2d(*ends.evaluate(self._points))
+        # A point far outside may lie near the target by chance, on no ridge at all.
+        self._misfit[self._misfit - ends.floor > 2 * ends.allowed] = np.inf
 
     def nearest(self, rows: Indices, target: Floats, softness: Floats) -> Floats:
         energy = _energy(self._misfit[:, rows], self.scaled[:, rows], target, softness)
@@ -170,7 +171,7 @@ def _balance(ends: Ends, start: Floats, target: Floats, softness: Floats) -> Flo
         return _energy(*ends.take(rows).evaluate(points), target[rows], softness[rows])
 
     low, high = ends.model.box.repeat(target.size, axis=-1)
-    return minimise(objective, start, low, high, 1e-10 * ends.allowed).point
+    return minimise(objective, start, low, high, 0.01 * _ACCURACY * ends.allowed).point
 
 
 def _runs_off(ends: Ends, point: Floats, scaled: Floats) -> np.ndarray:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from models._arguments import require_nonnegative, require_positive
 from models.growth._curve import Curve
 from models.growth._model import Floats
 from models.status import Status
@@ -93,8 +93,7 @@ class GrowthFit:
 
     def chance_of_no_bug(self, length: float = 1.0) -> float | None:
         """The Poisson chance of no bug in the `length` of time after the last period."""
-        if not (isinstance(length, Real) and 0 <= length < math.inf):
-            raise ValueError(f"length must be a finite number, 0 or more, not {length!r}")
+        require_nonnegative("length", length)
         return None if self._curve is None else math.exp(-self._curve.expected_after_end(length))
 
     def time_to_intensity(self, target: float) -> float | None:
@@ -102,8 +101,7 @@ class GrowthFit:
 
         0 if it is so already, None if it never will be.
         """
-        if not (isinstance(target, Real) and 0 < target < math.inf):
-            raise ValueError(f"target must be a finite number above 0, not {target!r}")
+        require_positive("target", target)
         return None if self._curve is None else self._curve.wait_for_intensity(target)
 
     def _evaluate(self, function: Callable[[Curve, Floats], Floats], t: ArrayLike) -> Any:

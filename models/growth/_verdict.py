@@ -10,7 +10,7 @@ import numpy as np
 from models.growth._curve import Curve, log_slope
 from models.growth._model import Floats, Model
 from models.growth._newton import Minimum
-from models.growth._periods import Periods
+from models.growth._periods import LOG_IMPOSSIBLE
 from models.growth._result import GrowthFit, Named
 from models.growth._scores import Scorer
 from models.status import Status
@@ -98,7 +98,7 @@ def _measure(
     curve: Model, constants: tuple[Floats, ...], scorer: Scorer, parameter_count: int
 ) -> tuple[list[np.ndarray], dict[str, Floats]]:
     """The leading fields of `_Estimate` as columns, and the curve's parameters."""
-    periods: Periods = scorer.periods
+    periods = scorer.periods
     spans = periods.spans
     tails = periods.tails(curve, constants)
     lower, upper = tails[0][periods.lasts], tails[1][periods.lasts]
@@ -112,7 +112,7 @@ def _measure(
 
 
 def _status(model: Model, curve: Model, estimate: _Estimate) -> tuple[Status, str | None]:
-    if not (estimate.converged and estimate.log_likelihood > -1e29):
+    if not (estimate.converged and estimate.log_likelihood > LOG_IMPOSSIBLE / 2):
         return Status.NOT_CONVERGED, _NOT_CONVERGED
     if model.has_total and not curve.has_total:
         return Status.NO_FINITE_TOTAL, _becomes(_NO_FINITE_TOTAL, curve.name)
