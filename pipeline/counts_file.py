@@ -99,7 +99,7 @@ def _text_rows(content: bytes, start: int, splitter: Splitter) -> Iterator[_Row]
 def _workbook_table(content: bytes, name: str) -> tuple[list[str], list[_Row]]:
     from pipeline.sources.files.workbook import read_sheets
 
-    for sheet in read_sheets(content, name).values():
+    for sheet in read_sheets(content, name):
         for number, header in sheet.items():
             if _is_header(header):
                 rows = (sheet.get(below, []) for below in range(number + 1, max(sheet) + 1))

@@ -1,8 +1,8 @@
 """A file's columns of dates as UTC times."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -107,15 +107,29 @@ class Times:
         self._store(rows[known], micros, (is_day & (numbers % 1 > 0))[known])
 
 
+def read_time(text: str | None, page: Page) -> datetime | None:
+    """One time, for formats that are read bug by bug. None if it is unreadable."""
+    if not text:
+        return None
+    with suppress(ValueError, OverflowError):
+        moment = datetime.fromisoformat(text.replace(" +", "+").replace(" -", "-"))
+        if moment.tzinfo:
+            return moment.astimezone(UTC)
+    times = Times(pa.chunked_array([[text]]), ZoneInfo(page.options.timezone))
+    month_first, _ = settle_order([times], page, lambda _: "a bug")
+    found: datetime | None = times.finish(month_first=month_first)[0].as_py()
+    return found
+
+
 def settle_order(
-    columns: Mapping[str, Times], page: Page, place: Callable[[int], str]
+    columns: Collection[Times], page: Page, place: Callable[[int], str]
 ) -> tuple[bool, list[str]]:
     """Whether the month comes first, judged from all of a file's dates; and any warning."""
     if page.options.date_order:
         return page.options.date_order == "month-first", []
 
     def example(test: Callable[[Spelled], np.ndarray]) -> tuple[str, str] | None:
-        for times in columns.values():
+        for times in columns:
             if (spelled := times.spelled) is not None:
                 rows = times.rows[spelled.matched & spelled.swappable & test(spelled)]
                 if len(rows):

@@ -84,7 +84,7 @@ _JIRA = Layout(
     _headers(
         bug_id="Issue key, Key, Issue id",
         stable_id="Issue id",
-        project="Project key, Project name, Project",
+        project="Project name, Project, Project key",
         component="Component/s, Component",
         version="Affects Version/s, Affects Version",
         title="Summary",

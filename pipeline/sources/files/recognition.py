@@ -1,11 +1,81 @@
-"""Tell a saved file's format from its content."""
+"""Tell a saved file's format from its content. Each reader is imported only when it is needed."""
 
+import re
 from dataclasses import replace
 
-from pipeline.sources.files.delimited import parse_delimited
+from pipeline.sources.files.delimited import parse_delimited, with_doubt
+from pipeline.sources.files.faults import EXPORT_AGAIN, NotAnExportError
+from pipeline.sources.files.rows import name_project
 from pipeline.sources.files.unpacking import gunzip
-from pipeline.sources.records import Page, Parsed
+from pipeline.sources.records import Page, Parsed, Reject
+from pipeline.text import first_fault, to_utf8, wide_encoding
+
+_HEAD = 2**12
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]"]|null|$))')
+_MARKUP = re.compile(r"\s*<(?:[!?]|[\w:-]+(?:>\s*(?:<|$)|\s+[\w:-]+=))")
+_DECLARED = re.compile(r"""<(?:\?xml[^>]*encoding|meta[^>]*charset)=["']?([\w-]+)""", re.IGNORECASE)
+_UNPACK = "Unpack it and name the file or folder that comes out."
+_SOME_UNREAD = (
+    "Some files could not be read as exports, so any bugs in them are missing. The rejects table "
+    "names them; give one by its own path to see how to mend it."
+)
+_OTHER_BINARIES = {
+    rb"\xd0\xcf\x11\xe0": ("an old or password-protected Office file", "Save it as xlsx or CSV."),
+    rb"(?s)BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|.{257}ustar": ("an archive", _UNPACK),
+    rb"%PDF-|PAR1|\x89PNG|\xff\xd8\xff|GIF8": ("not text", "Export the bugs as CSV or JSON."),
+}
 
 
 def parse_any(page: Page) -> Parsed:
-    return parse_delimited(replace(page, body=gunzip(page.body, page.name)))
+    try:
+        parsed = _parse(replace(page, body=gunzip(page.body, page.name)))
+    except NotAnExportError as error:
+        if not page.context.get("in_folder"):
+            raise
+        return Parsed(rejects=[Reject(None, "", error.reason)], warnings=[_SOME_UNREAD])
+    return replace(parsed, records=name_project(parsed.records, page.options.project))
+
+
+def _parse(page: Page) -> Parsed:
+    if page.body.startswith(b"PK\x03\x04"):
+        from pipeline.sources.files.sheets import parse_workbook
+
+        return parse_workbook(page)
+    head = _head(page)
+    if _JSON.match(head):
+        from pipeline.sources.files.json_exports import parse_json as parse
+    elif _MARKUP.match(head):
+        from pipeline.sources.files.markup import parse_markup as parse
+    else:
+        return parse_delimited(page)
+    text = to_utf8(page.body, page.name, _encoding(page, head))
+    return with_doubt(parse(replace(page, body=text.content)), text)
+
+
+def _head(page: Page) -> str:
+    """The beginning of a text file, legible as far as it is ASCII."""
+    start = page.body[:_HEAD]
+    for signature, (what, advice) in _OTHER_BINARIES.items():
+        if re.match(signature, start):
+            raise NotAnExportError(page.name, f"it is {what}", advice)
+    head = start.decode(wide_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
+    if not head.strip() and len(page.body) <= _HEAD:
+        raise NotAnExportError(page.name, "it is empty", EXPORT_AGAIN)
+    if head.count("\0") > 2 and "\n" not in head[: head.index("\0")]:
+        raise NotAnExportError(page.name, "it is not text")
+    return head
+
+
+def _encoding(page: Page, head: str) -> str | None:
+    """For JSON and markup. Editors convert a file to UTF-8 and leave its declaration as it was."""
+    if wide_encoding(page.body) or first_fault(page.body) is None:
+        return None
+    if page.options.encoding or not (declared := _DECLARED.search(head)):
+        return page.options.encoding
+    # Browsers, too, take Latin-1 to mean its Windows superset.
+    name = re.sub(r"(?i)^(?:iso-8859-1|latin-?1)$", "cp1252", declared[1])
+    try:
+        page.body.decode(name)
+    except (LookupError, UnicodeError):
+        return None
+    return None if name.lower().startswith("utf") else name

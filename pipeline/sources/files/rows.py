@@ -28,11 +28,14 @@ def read_rows(grid: Grid, page: Page, *, footers: bool = True) -> Parsed:
     zone = ZoneInfo(page.options.timezone)
     dates = {name: Times(fields[name], zone) for name in _DATES if name in fields}
     month_first, warnings = settle_order(
-        dates, page, lambda row: f"{grid.unit} {grid.numbers[row]}"
+        dates.values(), page, lambda row: f"{grid.unit} {grid.numbers[row]}"
     )
     fields |= {name: times.finish(month_first=month_first) for name, times in dates.items()}
     if "closed_at" in fields:
-        fields["closed_is_exact"] = _exactness(fields, grid.columns, page)
+        exact, is_closed = _exactness(fields, grid.columns, page), pc.is_valid(fields["closed_at"])
+        fields["closed_is_exact"] = pc.if_else(is_closed, exact, None)
+        if exact is True and not fields.keys() & {"status", "resolution", "is_open"}:
+            fields["is_open"] = pc.invert(is_closed)  # the empty cell is all that says so
     fields["tracker"] = pa.repeat(grid.columns.layout.tracker, len(grid.numbers))
     records = pa.table(
         [fields.get(f.name, pa.nulls(len(grid.numbers), f.type)) for f in RECORD_SCHEMA],
@@ -52,10 +55,10 @@ def read_rows(grid: Grid, page: Page, *, footers: bool = True) -> Parsed:
 
 def name_project(records: pa.Table, project: str | None) -> pa.Table:
     """Give `project` to the records whose file names none."""
+    if not project:
+        return records
     named = records["project"]
     unnamed = pc.fill_null(pc.equal(named, ""), True)
-    if not project or not pc.any(unnamed).as_py():
-        return records
     position = RECORD_SCHEMA.get_field_index("project")
     return records.set_column(position, "project", pc.if_else(unnamed, project, named))
 
@@ -69,17 +72,15 @@ def _with_project(records: pa.Table, columns: Columns, page: Page) -> pa.Table:
     return name_project(records, page.options.project or {"mysql": "MySQL"}.get(tracker))
 
 
-def _exactness(fields: Fields, columns: Columns, page: Page) -> pa.ChunkedArray:
+def _exactness(fields: Fields, columns: Columns, page: Page) -> bool | pa.ChunkedArray:
     heading, stated = fold(columns.heading("closed_at")), page.options.closed_at_quality
     if heading in LAST_CHANGED or columns.places["closed_at"] == columns.places.get("updated_at"):
-        exact = False
-    elif stated:
-        exact = stated == "exact"
-    elif "closed_at_quality" in fields:
-        exact = pc.not_equal(pc.ascii_lower(fields["closed_at_quality"]), "estimated")
-    else:
-        exact = heading not in ESTIMATED_CLOSINGS
-    return pc.if_else(pc.is_valid(fields["closed_at"]), exact, None)
+        return False
+    if stated:
+        return stated == "exact"
+    if "closed_at_quality" in fields:
+        return pc.not_equal(pc.ascii_lower(fields["closed_at_quality"]), "estimated")
+    return heading not in ESTIMATED_CLOSINGS
 
 
 def _faults(fields: Fields, dates: dict[str, Times]) -> dict[str, np.ndarray]:

@@ -32,7 +32,7 @@ _DAMAGE = (
 )
 
 
-def read_sheets(content: bytes, name: str) -> dict[str, Sheet]:
+def read_sheets(content: bytes, name: str) -> list[Sheet]:
     try:
         _check_archive(content, name)
         with warnings.catch_warnings():
@@ -40,7 +40,7 @@ def read_sheets(content: bytes, name: str) -> dict[str, Sheet]:
             book = openpyxl.load_workbook(
                 io.BytesIO(content), read_only=True, data_only=True, keep_links=False
             )
-            return {sheet.title: _rows(sheet, name) for sheet in book.worksheets}
+            return [_rows(sheet, name) for sheet in book.worksheets]
     except _DAMAGE:
         reason = "it is a workbook that is cut short or damaged"
         raise NotAnExportError(name, reason, EXPORT_AGAIN) from None
