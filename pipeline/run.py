@@ -44,14 +44,16 @@ class Stages:
             return self.update_snapshot(failures)
 
     def rebuild(self, cutoff: datetime | None = None) -> RunResult:
-        workspace = self.config.workspace
-        workspace.check()
-        if not any((workspace.raw / name).is_dir() for name in self.config.sources):
-            raise InputError(f"{workspace.raw} holds none of these sources. Run `bugtide refresh`.")
-        with workspace.locked():
+        self.check_archive()
+        with self.config.workspace.locked():
             drop_unconfigured(self.config)
-            self.tables(list(self.config.sources), cutoff, from_scratch=True)
+            self.tables(list(self.config.sources), cutoff, from_scratch=True, forgiven=[])
             return self.update_snapshot({}, from_scratch=True)
+
+    def check_archive(self) -> None:
+        raw = self.config.workspace.raw
+        if not any((raw / name).is_dir() for name in self.config.sources):
+            raise InputError(f"{raw} holds none of these sources. Run `bugtide refresh`.")
 
     def sources_to_fetch(self, only: Sequence[str]) -> list[str]:
         sources = self.config.sources
@@ -96,12 +98,7 @@ class Stages:
         return {name: ingest(self.config, name, sweep, self.progress) for name in names}
 
     def tables(
-        self,
-        names: list[str],
-        cutoff: datetime | None,
-        *,
-        from_scratch: bool,
-        forgiven: Sequence[str] = (),
+        self, names: list[str], cutoff: datetime | None, from_scratch: bool, forgiven: list[str]
     ) -> None:
         """A `forgiven` source has failed already; if it fails again here, its tables stay."""
         for name in names:

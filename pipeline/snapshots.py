@@ -1,6 +1,7 @@
 """Finding and reading snapshots."""
 
 import re
+import shutil
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,8 +9,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from pipeline.errors import InputError
-from pipeline.storage import read_json
+from pipeline.errors import BugtideError, InputError
+from pipeline.sealing import check_folder
+from pipeline.storage import partial_path, read_json
 from pipeline.tables.core import MONTHLY
 from pipeline.tables.declaration import Table
 from pipeline.workspace import Workspace, check_format
@@ -49,6 +51,10 @@ class Snapshot:
         summary: dict[str, Any] = read_json(self.path / "summary.json")
         return summary
 
+    def refuse_damage(self) -> None:
+        for damage in check_folder(self.path):
+            raise BugtideError(f"{damage.path} {damage.fault}. `bugtide rebuild` publishes anew.")
+
     def table(self, table: Table, columns: list[str] | None = None) -> pa.Table:
         return table.read(table_path(self.path, table), columns)
 
@@ -87,3 +93,20 @@ def find_snapshot(workspace: Workspace, name: str) -> Snapshot:
         advice = f"The newest are {newest}." if newest else "Run `bugtide refresh` to publish one."
         raise InputError(f"{name!r} does not name one snapshot in {workspace.snapshots}. {advice}")
     return found[0]
+
+
+def snapshot_at(folder: Path) -> Snapshot:
+    """The snapshot in `folder`, or the latest if that is a workspace."""
+    if (folder / "summary.json").exists():
+        return Snapshot(folder)
+    return find_snapshot(Workspace(folder), "latest")
+
+
+def prune_snapshots(workspace: Workspace, keep: int) -> list[str]:
+    """Remove all but the newest `keep` snapshots and the latest, and return the ids removed."""
+    latest = latest_snapshot(workspace)
+    old = [snapshot.path for snapshot in all_snapshots(workspace)[:-keep] if snapshot != latest]
+    for path in old:
+        # Renamed first, so that a kill cannot leave half a snapshot under its name.
+        shutil.rmtree(path.rename(partial_path(path)))
+    return [path.name for path in old]

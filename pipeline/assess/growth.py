@@ -2,13 +2,12 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from models.growth import MODELS, GrowthFit, best_fit, fit_growth_many
 from models.status import Status
-from models.trend import laplace_trend
+from pipeline.assess.growth_columns import Row, fit_columns, ranked, trend_columns
 from pipeline.assess.series import Series
 from pipeline.config.sections import Fitting
 from pipeline.discretise.months import first_day
@@ -16,9 +15,6 @@ from pipeline.progress import log
 from pipeline.storage import plain
 from pipeline.tables.results import SERIES_KEY
 
-Row = dict[str, Any]
-
-_RECENT_MONTHS = 36
 _CURVE_POINTS = 48
 _CURVES_KEPT = 3
 
@@ -41,30 +37,6 @@ def fit_all(series: Sequence[Series], fitting: Fitting) -> list[tuple[GrowthFit,
             return [outcome for one in series for outcome in fit_all([one], fitting)]
         log.debug("Fitting %s failed", series[0].key, exc_info=True)
         return [f"fitting failed unexpectedly ({error})"]
-
-
-def ranked(fits: Sequence[GrowthFit]) -> list[GrowthFit]:
-    """The usable fits, best first."""
-    best = best_fit(fits)
-    others = [fit for fit in fits if fit.usable and fit is not best]
-    return [best, *sorted(others, key=lambda fit: round(fit.aic or 0, 6))] if best else []
-
-
-def trend_columns(counts: np.ndarray, lengths: np.ndarray | None) -> Row:
-    """Null where there is too little to test, which is not the same as steady."""
-    if not len(counts):
-        return {}
-    whole = laplace_trend(counts, lengths)
-    recent = laplace_trend(
-        counts[-_RECENT_MONTHS:], None if lengths is None else lengths[-_RECENT_MONTHS:]
-    )
-    return {
-        "trend": whole.verdict if whole.status is Status.OK else None,
-        "trend_statistic": whole.adjusted_statistic,
-        "trend_p_value": whole.p_value,
-        "recent_trend": recent.verdict if recent.status is Status.OK else None,
-        "recent_trend_p_value": recent.p_value,
-    }
 
 
 def series_row(series: Series, fits: tuple[GrowthFit, ...] | str | None, fitting: Fitting) -> Row:
@@ -92,29 +64,6 @@ def series_row(series: Series, fits: tuple[GrowthFit, ...] | str | None, fitting
         "status": shown.status,
         "reason": shown.reason,
     }
-
-
-def fit_columns(fits: Sequence[GrowthFit], target_intensity: float) -> list[Row]:
-    """A row for each fit, in their order."""
-    ranks = {fit.model: rank for rank, fit in enumerate(ranked(fits), 1)}
-    scores = ("log_likelihood", "aic", "bic", "mse", "dispersion", "gof_p_value")
-    measures = ("remaining", "remaining_reason", "intensity", "mtbf")
-    return [
-        {
-            "model": fit.model,
-            "rank": ranks.get(fit.model),
-            "status": fit.status,
-            "reason": fit.reason,
-            "params": dict(fit.params),
-            "intervals": dict(fit.intervals) or None,
-            **{name: getattr(fit, name) for name in (*scores, *measures)},
-            "remaining_lower": (fit.remaining_interval or (None, None))[0],
-            "remaining_upper": (fit.remaining_interval or (None, None))[1],
-            "chance_of_no_bug": fit.chance_of_no_bug(),
-            "months_to_target": fit.time_to_intensity(target_intensity),
-        }
-        for fit in fits
-    ]
 
 
 def fit_rows(series: Series, fits: Sequence[GrowthFit], fitting: Fitting) -> list[Row]:

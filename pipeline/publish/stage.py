@@ -13,7 +13,7 @@ from pipeline.publish.changes import compare
 from pipeline.publish.report import write_report
 from pipeline.publish.summary import summarise
 from pipeline.sealing import check_folder, checksums, write_sealed
-from pipeline.snapshots import Snapshot, all_snapshots, latest_snapshot
+from pipeline.snapshots import Snapshot, all_snapshots, latest_snapshot, prune_snapshots
 from pipeline.storage import PARTIAL_SUFFIX, partial_path, read_json, sync, write_bytes, write_json
 from pipeline.versions import FORMAT_VERSION, software
 from pipeline.workspace import Workspace
@@ -47,18 +47,8 @@ def publish(config: Config, inputs: Inputs, staged: Path) -> Snapshot:
     sync(workspace.snapshots)
     write_bytes(workspace.snapshots / "LATEST", f"{final.name}\n".encode())
     if config.schedule.keep_snapshots:
-        prune(workspace, config.schedule.keep_snapshots)
+        prune_snapshots(workspace, config.schedule.keep_snapshots)
     return Snapshot(final)
-
-
-def prune(workspace: Workspace, keep: int) -> list[str]:
-    """Remove all but the newest `keep` snapshots and the latest, and return the ids removed."""
-    latest = latest_snapshot(workspace)
-    old = [snapshot.path for snapshot in all_snapshots(workspace)[:-keep] if snapshot != latest]
-    for path in old:
-        # Renamed first, so that a kill cannot leave half a snapshot under its name.
-        shutil.rmtree(path.rename(partial_path(path)))
-    return [path.name for path in old]
 
 
 def _new_id(workspace: Workspace, moment: datetime, inputs: Inputs) -> str:

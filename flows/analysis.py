@@ -1,0 +1,44 @@
+"""`bugtide analyze`: a workspace with one `file` source, and a config written for it."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from flows import terminal
+from flows.generated_config import claim_folder
+from pipeline.config.document import read_document
+from pipeline.config.loading import build_config
+from pipeline.progress import log
+from pipeline.run import RunResult, Stages
+from pipeline.storage import write_bytes
+from pipeline.text import decode_text
+
+_HEADING = "# Written by `bugtide analyze`. Sections that you add are kept when it runs again."
+_SOURCE = "saved"
+
+
+def analyze_files(files: list[Path], out: Path, options: dict[str, Any]) -> RunResult:
+    path = claim_folder(out, _HEADING)
+    before: dict[str, Any] = {}
+    if path.exists():
+        before = read_document(decode_text(path.read_bytes(), str(path)), str(path)).values or {}
+    sources = before.get("sources") or {}
+    earlier = sources.get(_SOURCE) or {}
+    paths = [os.path.normpath(file.absolute()) for file in files]
+    source = {**earlier, "kind": "file", "path": paths, **options}
+    values = {**before, "data_dir": ".", "sources": {**sources, _SOURCE: source}}
+    config = build_config(values, out.resolve())
+    if (
+        earlier
+        and earlier.get("path") != paths
+        and config.workspace.tables_manifest(_SOURCE).exists()
+    ):
+        log.warning(
+            "The files analyzed in %s before still count. For these alone, use a new --out.", out
+        )
+    if values != before:
+        write_bytes(path, f"{_HEADING}\n{yaml.safe_dump(values, sort_keys=False)}".encode())
+    with terminal.progress() as progress:
+        return Stages(config, progress).refresh([_SOURCE])

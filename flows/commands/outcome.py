@@ -1,0 +1,96 @@
+"""What a run prints at its end."""
+
+from typing import Any
+
+import typer
+
+from flows.terminal import number, print_json, print_table, say, span
+from pipeline.progress import log
+from pipeline.run import RunResult
+from pipeline.snapshots import Snapshot
+
+_MOST_PROJECTS = 15
+
+
+def show_outcome(result: RunResult, *, as_json: bool) -> None:
+    """Print it, and exit with 3 if a source failed."""
+    snapshot = Snapshot(result.snapshot)
+    summary = snapshot.summary
+    for source in summary["sources"]:
+        for warning in source["warnings"]:
+            log.warning("%s: %s", source["source"], warning)
+    for warning in summary["warnings"]:
+        log.warning("%s", warning)
+    for name, error in result.failures.items():
+        log.warning("%s failed: %s", name, error)
+    if as_json:
+        run = {"snapshot": snapshot.id, "report": snapshot.report, "is_new": result.is_new}
+        print_json({**run, "failures": result.failures, **summary})
+    else:
+        _show_summary(summary)
+        say(f"{'Published' if result.is_new else 'Nothing changed since'} snapshot {snapshot.id}")
+        say(f"Report: {snapshot.report}")
+    if result.failures:
+        raise typer.Exit(3)
+
+
+def funnel_row(source: dict[str, Any]) -> list[str | None]:
+    name = source["source"] + ("" if source["state"] == "ok" else f" ({source['state']})")
+    funnel = source["funnel"]
+    if not funnel:
+        return [name, None, None, None, None]
+    excluded = ", ".join(f"{count:,} {reason}" for reason, count in funnel["excluded"].items())
+    fetched, rejected, counted = (number(funnel[key]) for key in ("fetched", "rejected", "counted"))
+    return [name, fetched, rejected, excluded or "0", counted]
+
+
+def _show_summary(summary: dict[str, Any]) -> None:
+    if summary["simulated"]:
+        say("These results come from SIMULATED bugs.\n")
+    if summary["as_of"]:
+        say(f"As known before {summary['as_of']}.\n")
+    print_table(
+        ["Source", ">Fetched", ">Rejected", "Excluded", ">Counted"],
+        map(funnel_row, summary["sources"]),
+    )
+    say()
+    projects = sorted(summary["projects"], key=lambda project: -project["counted"])
+    ahead = f">Next {summary['horizon']} months ({summary['level']:.0%} range)"
+    print_table(
+        [
+            "Project",
+            ">Counted",
+            "Last 3 years",
+            ahead,
+            ">Error / naive",
+            ">Days to fix",
+            "Best curve",
+        ],
+        (
+            _project_row(project, len(summary["sources"]) > 1)
+            for project in projects[:_MOST_PROJECTS]
+        ),
+    )
+    if len(projects) > _MOST_PROJECTS:
+        say(f"... and {len(projects) - _MOST_PROJECTS:,} smaller projects in the report.")
+    if any(
+        (p["time_to_fix"] or {}).get("quality") == "estimated" for p in projects[:_MOST_PROJECTS]
+    ):
+        say("~ marks a median from estimated closing times, which run late.")
+    say()
+    for study in summary["studies"]:
+        say(f"Study {study['study']} ({study['status']}): {study['finding'] or study['reason']}\n")
+
+
+def _project_row(project: dict[str, Any], name_source: bool) -> list[str | None]:
+    ahead, fix = project["forecast"], project["time_to_fix"] or {}
+    days = number(fix.get("median_days")) if fix.get("status") == "ok" else None
+    return [
+        f"{project['source']}/{project['project']}" if name_source else project["project"],
+        number(project["counted"]),
+        project["recent_trend"],
+        span(ahead["median"], ahead["lower"], ahead["upper"]),
+        number(ahead["error_ratio"], 2),
+        f"~{days}" if days and fix["quality"] == "estimated" else days,
+        project["growth"]["best_model"],
+    ]

@@ -1,0 +1,224 @@
+"""The Prefect flows. They are thin: tasks are coarse, pass paths, and call the plain stages."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, get_client, get_run_logger, task
+from prefect.artifacts import create_markdown_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.events import emit_event
+from prefect.utilities.annotations import quote
+
+from flows.artifact import summary_markdown
+from pipeline.archive.harvest import Sweep
+from pipeline.archive.health import Health, read_health
+from pipeline.archive.ingest import ingest
+from pipeline.assess.batches import Batch, Results, assess_batch
+from pipeline.config.loading import load_config
+from pipeline.errors import BugtideError, SourceError, TransientError
+from pipeline.progress import SILENT, Progress
+from pipeline.run import RunResult, Stages, worker_pool
+from pipeline.snapshots import Snapshot
+from pipeline.storage import checksum
+
+TABLES_CHANGED = "bugtide.tables.changed"
+
+# Staleness is judged from the workspace's manifests, so Prefect need not hash or store anything.
+_PLAIN: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+_progress = SILENT  # not a parameter, since a flow's parameters are stored by the server
+
+
+@contextmanager
+def connected(progress: Progress) -> Iterator[None]:
+    """Reach the Prefect server, or start a temporary one, and report the flows' progress."""
+    global _progress
+    with get_client(sync_client=True) as client:
+        if client.api_healthcheck():
+            raise BugtideError(
+                "The Prefect server in PREFECT_API_URL does not answer. Start it, unset the "
+                "variable, or run with --direct."
+            )
+    _progress = progress
+    try:
+        yield
+    finally:
+        _progress = SILENT
+
+
+def workspace_resource(config: str) -> str:
+    return f"bugtide.workspace.{checksum(bytes(load_config(config).data_dir))[:12]}"
+
+
+class _FlowStages(Stages):
+    def __init__(self, config: str) -> None:
+        super().__init__(load_config(config), _progress)
+        self.path = config
+
+    def ingest(self, names: list[str], sweep: Sweep) -> dict[str, Health]:
+        ingest_flow(self.path, names, sweep.full, sweep.accept_shrinkage)
+        return {name: read_health(self.config.workspace, name) for name in names}
+
+    def tables(
+        self, names: list[str], cutoff: datetime | None, from_scratch: bool, forgiven: list[str]
+    ) -> None:
+        tables_flow(self.path, names, cutoff, from_scratch, forgiven)
+
+    def fit(self, earlier: Path | None) -> Path:
+        runner = fit_flow
+        if address := self.config.runner.dask_scheduler:
+            from prefect_dask import DaskTaskRunner
+
+            runner = fit_flow.with_options(task_runner=DaskTaskRunner(address=address))
+        return runner(self.path, earlier)
+
+    def map(self, batches: Sequence[Batch]) -> Iterable[Results]:
+        runner = self.config.runner
+        if runner.dask_scheduler:
+            futures = [_fit_batch.submit(quote(batch)) for batch in batches]
+            yield from (future.result() for future in futures)
+            return
+        # Prefect's own process runner would start a temporary server in every worker.
+        with worker_pool(min(runner.workers, len(batches))) as pool:
+            if pool:
+                futures = [_fit_batch.submit(quote(batch), quote(pool)) for batch in batches]
+                yield from (future.result() for future in futures)
+            else:
+                yield from (_fit_batch(quote(batch)) for batch in batches)
+
+    def publish(self, staged: Path) -> Path:
+        return publish_flow(self.path, staged)
+
+
+def _failure(state: Any) -> BaseException:
+    failure: BaseException = (
+        state.data
+        if isinstance(state.data, BaseException)
+        else state.result(raise_on_failure=False)
+    )
+    return failure
+
+
+def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
+    return isinstance(_failure(state), TransientError)
+
+
+def _is_unexplained(_task: Any, _run: Any, state: Any) -> bool:
+    return not isinstance(_failure(state), BugtideError)
+
+
+@task(
+    name="fetch source",
+    task_run_name="fetch {name}",
+    retries=2,
+    retry_condition_fn=_may_pass,
+    **_PLAIN,
+)
+def _fetch_source(config: str, name: str, full: bool, accept_shrinkage: bool) -> None:
+    health = ingest(load_config(config), name, Sweep(full, accept_shrinkage), _progress)
+    get_run_logger().info("%s: %d requests", name, health.requests)
+    if health.error:
+        raise (TransientError if health.transient else SourceError)(health.error)
+
+
+@task(
+    name="build tables",
+    task_run_name="tables of {name}",
+    retries=1,
+    retry_condition_fn=_is_unexplained,
+    **_PLAIN,
+)
+def _build_tables(
+    config: str, name: str, cutoff: datetime | None, from_scratch: bool, forgiven: bool
+) -> None:
+    Stages(load_config(config), _progress).tables(
+        [name], cutoff, from_scratch, [name] if forgiven else []
+    )
+
+
+@task(name="fit batch", retries=2, retry_condition_fn=_is_unexplained, **_PLAIN)
+def _fit_batch(batch: Any, pool: Any = None) -> Results:
+    workers: Executor | None = pool
+    return workers.submit(assess_batch, batch).result() if workers else assess_batch(batch)
+
+
+@flow(name="bugtide-ingest")
+def ingest_flow(
+    config: str, names: list[str], full: bool = False, accept_shrinkage: bool = False
+) -> None:
+    """Fetch the sources side by side. One that fails shows as a failed task; the others go on."""
+    sources = load_config(config).sources
+    futures = [
+        _fetch_source.with_options(
+            retry_delay_seconds=6 * getattr(sources[name], "min_interval", 0)
+        ).submit(config, name, full, accept_shrinkage)
+        for name in names
+    ]
+    for future in futures:
+        failure = future.result(raise_on_failure=False)
+        if isinstance(failure, BaseException) and not isinstance(failure, SourceError):
+            raise failure
+
+
+@flow(name="bugtide-tables")
+def tables_flow(
+    config: str, names: list[str], cutoff: datetime | None, from_scratch: bool, forgiven: list[str]
+) -> None:
+    """One source at a time, which bounds the memory."""
+    for name in names:
+        _build_tables(config, name, cutoff, from_scratch, name in forgiven)
+
+
+@flow(name="bugtide-fit")
+def fit_flow(config: str, earlier: Path | None) -> Path:
+    return Stages.fit(_FlowStages(config), earlier)
+
+
+@flow(name="bugtide-publish")
+def publish_flow(config: str, staged: Path) -> Path:
+    return Stages.publish(_FlowStages(config), staged)
+
+
+@flow(name="bugtide-refresh")
+def refresh_flow(
+    config: str, only: list[str] | None = None, full: bool = False, accept_shrinkage: bool = False
+) -> RunResult:
+    """Fetch what changed, build the tables, fit and publish."""
+    return _summarised(_FlowStages(config).refresh(only or [], Sweep(full, accept_shrinkage)))
+
+
+@flow(name="bugtide-rebuild")
+def rebuild_flow(config: str, cutoff: datetime | None = None) -> RunResult:
+    """The same from the raw archive alone, as known before `cutoff` if that is given."""
+    return _summarised(_FlowStages(config).rebuild(cutoff))
+
+
+@flow(name="bugtide-update-tables")
+def update_tables_flow(config: str) -> None:
+    """The scheduled half of a refresh. It announces tables that no snapshot shows yet."""
+    stages = _FlowStages(config)
+    with stages.config.workspace.locked():
+        failures = stages.update_tables(stages.sources_to_fetch([]), Sweep())
+        is_published = stages.is_published()
+    for name, error in failures.items():
+        get_run_logger().warning("%s failed: %s", name, error)
+    if not is_published:
+        emit_event(TABLES_CHANGED, {"prefect.resource.id": workspace_resource(config)})
+
+
+@flow(name="bugtide-update-snapshot")
+def update_snapshot_flow(config: str) -> RunResult:
+    """The triggered half: fit and publish."""
+    stages = _FlowStages(config)
+    with stages.config.workspace.locked():
+        return _summarised(stages.update_snapshot({}))
+
+
+def _summarised(result: RunResult) -> RunResult:
+    create_markdown_artifact(
+        summary_markdown(Snapshot(result.snapshot), result.is_new), "bugtide-summary"
+    )
+    return result

@@ -1,0 +1,123 @@
+"""Results go to standard output; progress and warnings go to standard error."""
+
+import json
+import logging
+import re
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from pipeline.progress import Progress, log
+from pipeline.storage import plain
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_PIPE_WIDTH = 200
+
+
+def inert(text: object) -> str:
+    """Trackers' text must not drive the terminal."""
+    return _CONTROL.sub(" ", str(text))
+
+
+def say(text: str = "") -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(inert(text).encode(encoding, "replace").decode(encoding))
+
+
+def complain(text: str) -> None:
+    print(f"Error: {inert(text)}", file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(plain(value), indent=2))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A heading that starts with > is aligned to the right; None is shown as a dash."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for heading in headings:
+        is_right = heading.startswith(">")
+        table.add_column(
+            heading.lstrip(">"), justify="right" if is_right else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text("-" if cell is None else inert(cell)) for cell in row))
+    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+    with console.capture() as captured:
+        console.print(table)
+    encoding = console.encoding
+    for line in captured.get().splitlines():
+        print(line.rstrip().encode(encoding, "replace").decode(encoding))
+
+
+def number(value: float | None, digits: int = 0) -> str | None:
+    return None if value is None else f"{value:,.{digits}f}"
+
+
+def span(
+    median: float | None, lower: float | None, upper: float | None, digits: int = 0
+) -> str | None:
+    if median is None:
+        return None
+    middle, low, high = (number(value, digits) or "?" for value in (median, lower, upper))
+    return f"{middle} ({low} to {high})"
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        print(f"{prefix}{inert(record.getMessage())}", file=sys.stderr)
+
+
+def show_notes() -> None:
+    if not any(isinstance(handler, _Notes) for handler in log.handlers):
+        log.addHandler(_Notes())
+    log.setLevel(logging.INFO)
+    log.propagate = False
+
+
+class _Bars(Progress):
+    def __init__(self, bars: Any) -> None:
+        self._bars = bars
+        self._tasks: dict[str, Any] = {}
+        self._lock = threading.Lock()
+
+    def update(self, step: str, done: int, total: int | None = None) -> None:
+        with self._lock:
+            if step not in self._tasks:
+                self._tasks[step] = self._bars.add_task(step, total=total)
+            self._bars.update(self._tasks[step], completed=done, total=total)
+
+
+class _Lines(Progress):
+    """For a log file: one line when each step starts."""
+
+    def __init__(self) -> None:
+        self._started: set[str] = set()
+
+    def update(self, step: str, done: int, total: int | None = None) -> None:
+        if step not in self._started:
+            self._started.add(step)
+            log.info("%s...", step)
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield _Lines()
+        return
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = (rich.TextColumn("{task.description}"), rich.BarColumn(), rich.MofNCompleteColumn())
+    with rich.Progress(
+        *columns, rich.TimeElapsedColumn(), console=Console(stderr=True), transient=True
+    ) as bars:
+        yield _Bars(bars)
