@@ -50,6 +50,13 @@ class ComponentFit:
     observed_sigma: float | None = None
     unidentified: tuple[int, ...] = ()
 
+    @property
+    def sigma_is_credible(self) -> bool:
+        """Whether sigma is near the data's noise, so that the variance and bands mean something."""
+        if self.model is None or self.observed_sigma is None:
+            return False
+        return not any(_sigma_findings(self.model.sigma, self.observed_sigma))
+
 
 @dataclass(frozen=True, slots=True)
 class PredictedError:

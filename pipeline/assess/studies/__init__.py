@@ -1,17 +1,73 @@
-"""The studies of the config's `systems` section."""
+"""The studies of the config's `systems` section. Each method is one module that fills a sheet."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
-from pipeline.assess.catalogue import Catalogue
+from models.status import Status
+from pipeline.assess.catalogue import Catalogue, UnknownProjectError
+from pipeline.assess.studies.components import study_components
+from pipeline.assess.studies.hardware import study_hardware
+from pipeline.assess.studies.population import population_checksum
+from pipeline.assess.studies.porting import study_porting
+from pipeline.assess.studies.scope import Scope
+from pipeline.assess.studies.sheet import NoResultError, Sheet
+from pipeline.assess.studies.stack import study_stack
 from pipeline.config.sections import Config
+from pipeline.errors import InputError
 from pipeline.tables.studies import STUDY_TABLES
+
+_Method = Callable[[Any, Scope, Sheet], None]
 
 
 def outside_inputs(config: Config) -> dict[str, str | None]:
     """The checksum of each file that a study reads besides the tables, by study."""
-    return {}
+    return {
+        name: population_checksum(study.population)
+        for name, study in config.systems.hardware.items()
+        if isinstance(study.population, Path)
+    }
 
 
 def run_studies(config: Config, catalogue: Catalogue) -> dict[str, pa.Table]:
-    """Every table of STUDY_TABLES, by name."""
-    return {table.name: table.from_rows([]) for table in STUDY_TABLES}
+    """Every table of STUDY_TABLES, by name. A study that fails also leaves a warning."""
+    systems = config.systems
+    methods: dict[str, tuple[_Method, Mapping[str, Any]]] = {
+        "hardware": (study_hardware, systems.hardware),
+        "stack": (study_stack, systems.stacks),
+        "components": (study_components, systems.components),
+        "porting": (study_porting, systems.porting),
+    }
+    results = [
+        _run(fill, study, Sheet(name, method, ", ".join(study.projects)), config, catalogue)
+        for method, (fill, studies) in methods.items()
+        for name, study in studies.items()
+    ]
+    return {
+        table.name: pa.concat_tables([table.from_rows([]), *(one[table.name] for one in results)])
+        for table in STUDY_TABLES
+    }
+
+
+def _run(
+    fill: _Method, study: Any, sheet: Sheet, config: Config, catalogue: Catalogue
+) -> dict[str, pa.Table]:
+    try:
+        try:
+            scope = Scope(config, catalogue, study)
+            sheet.subject, sheet.simulated = scope.subject, scope.simulated
+            scope.require_months()
+            fill(study, scope, sheet)
+        except NoResultError as obstacle:
+            sheet.give_up(obstacle.status, str(obstacle))
+        return sheet.tables()
+    except (UnknownProjectError, InputError) as mistake:
+        reason = str(mistake)
+    except Exception as error:  # whatever it is, the snapshot and the other studies go on
+        reason = f"it met an unexpected error ({type(error).__name__}: {error})"
+    catalogue.warnings.append(f"The study {sheet.name!r} failed: {reason}")
+    bare = Sheet(sheet.name, sheet.method, sheet.subject, sheet.simulated)
+    bare.give_up(Status.FAILED, reason)
+    return bare.tables()
