@@ -1,0 +1,116 @@
+"""Speed and memory at Debian's size, on simulated bugs. Every step is a process of its own.
+
+python -m benchmarks.scale [BUGS PROJECTS]
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+_CONFIG = "sources: {debian: {kind: file, path: exports, simulated: true}}\n"
+
+# Making the data here would raise this process's peak, which its children inherit.
+_MAKE = """
+import sys
+import pandas as pd
+from benchmarks.scale_data import changed_bugs, simulated_bugs
+bugs = simulated_bugs(int(sys.argv[2]), int(sys.argv[3]))
+bugs.to_csv(f"{sys.argv[1]}/exports/all.csv", index=False)
+first, second = changed_bugs(bugs), changed_bugs(bugs, seed=3)
+first.to_csv(f"{sys.argv[1]}/changed.csv", index=False)
+second["id"] += 100 * (second["id"] > len(bugs))
+again = pd.concat([bugs, first, second]).drop_duplicates("id", keep="last").sort_values("id")
+again.to_csv(f"{sys.argv[1]}/again.csv", index=False)
+"""
+_PANDAS = """
+import sys
+import pandas as pd
+bugs = pd.read_csv(f"{sys.argv[1]}/exports/all.csv", parse_dates=["arrival", "last_modified"])
+bugs.groupby(["source", bugs["arrival"].dt.to_period("M")]).size()
+"""
+_TABLES = """
+import sys
+from pipeline.archive.harvest import Sweep
+from pipeline.config.loading import load_config
+from pipeline.run import Stages
+config = load_config(f"{sys.argv[1]}/config.yaml")
+with config.workspace.locked():
+    Stages(config).update_tables(["debian"], Sweep())
+"""
+_COMMAND = """
+import sys
+from flows.cli import main
+main([sys.argv[2], "--direct", "--config", f"{sys.argv[1]}/config.yaml"])
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    gibibytes: float
+
+
+def main(bugs: int = 1_000_000, projects: int = 20_000) -> None:
+    print(f"{bugs:,} simulated bugs in {projects:,} projects")
+    with tempfile.TemporaryDirectory() as scratch:
+        whole = _workspace(Path(scratch, "whole"), bugs, projects)
+        tenth = _workspace(Path(scratch, "tenth"), bugs // 10, projects // 10)
+        pandas = _measure("pandas: read, parse, count", _PANDAS, whole)
+        tables = _measure("CSV to tables", _TABLES, whole)
+        _run(_TABLES, tenth)
+        small = _measure("rebuild, a tenth", _COMMAND, tenth, "rebuild")
+        rebuild = _measure("rebuild", _COMMAND, whole, "rebuild")
+        (whole / "changed.csv").rename(whole / "exports" / "changed.csv")
+        delta = _measure("refresh, 100 changes in a new file", _COMMAND, whole, "refresh")
+        (whole / "again.csv").rename(whole / "exports" / "all.csv")
+        again = _measure("refresh, 100 changes in a whole export", _COMMAND, whole, "refresh")
+    print()
+    for name, cost, base, target in (
+        ("CSV to tables / pandas", tables, pandas, 5),
+        ("rebuild / rebuild of a tenth", rebuild, small, 12),
+        ("refresh from a new file / rebuild", delta, rebuild, 0.1),
+        ("refresh from a whole export / rebuild", again, rebuild, 0.1),
+    ):
+        wall, cpu = cost.seconds / base.seconds, cost.cpu_seconds / base.cpu_seconds
+        print(f"{name:40} {wall:7.3f} wall {cpu:7.3f} CPU   (target {target})")
+    print(f"{'peak memory of the rebuild, GiB':40} {rebuild.gibibytes:7.3f}{'':19}(target 2)")
+
+
+def _workspace(folder: Path, bugs: int, projects: int) -> Path:
+    (folder / "exports").mkdir(parents=True)
+    (folder / "config.yaml").write_text(_CONFIG)
+    _run(_MAKE, folder, bugs, projects)
+    return folder
+
+
+def _measure(name: str, program: str, *arguments: object) -> Cost:
+    cost = _run(program, *arguments)
+    print(
+        f"{name:40} {cost.seconds:7.1f} s {cost.cpu_seconds:7.1f} s CPU {cost.gibibytes:6.2f} GiB",
+        flush=True,
+    )
+    return cost
+
+
+def _run(program: str, *arguments: object) -> Cost:
+    started = time.perf_counter()
+    with tempfile.TemporaryFile() as output:
+        command = [sys.executable, "-c", program, *map(str, arguments)]
+        child = subprocess.Popen(command, stdout=output, stderr=output)
+        _, status, usage = os.wait4(child.pid, 0)
+        if status:
+            output.seek(0)
+            raise RuntimeError(output.read().decode())
+    unit = 2**30 if sys.platform == "darwin" else 2**20
+    return Cost(
+        time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit
+    )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
