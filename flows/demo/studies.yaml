@@ -1,9 +1,9 @@
 # The four studies, on the simulated bugs. docs/ has a page for each method.
 systems:
   hardware:
-    # How long does a package go without a bug, and what does the machine take off that?
+    # How long does a package go without a bug, and how much does the machine take off that?
     packages-on-a-server:
-      projects: simulated-debian/*     # the packages fetched, with or without bugs
+      projects: simulated-debian/*     # all the packages fetched, with or without bugs
       start: 2018-01
       months: 24
       parts:                           # made-up figures
@@ -14,17 +14,19 @@ systems:
   stacks:
     # How many faults are left in projects that run together?
     web-stack:
-      projects: [Webd, Servlet, Store]
-      start: 2022-08
-      mttr_days: 0.1
+      projects: [Webd, Servlet]
+      start: 2022-08                   # when Webd 3.0 came out
+      omega: 0                         # the simulation has no collisions that could die down
+      mttr_days: 0.1                   # a made-up outage for each fault; else closing times are used
 
   components:
     # Which parts of a product weigh most, and how does its count of faults grow?
     webd-components:
       projects: Webd
-      start: 2022-08
+      start: 2020-03                   # Webd 2.0; the bugs before it are the starting count
       weights: network
-      lines_of_code: {Core: 90000, Proxy: 35000, Cache: 25000}
+      lines_of_code: {Core: 90000, Proxy: 35000, Cache: 25000}   # made up, shown for comparison
+      max_components: 2                # pools Proxy and Cache: one total rarely gives three rates
 
   porting:
     # What do two components' faults say about the kernel under them?
@@ -32,3 +34,4 @@ systems:
       kernel: kernel
       components: [shell, builder]
       start: 2018-01
+      months: 48                       # over more years the curve comes to rest at 0
