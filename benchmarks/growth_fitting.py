@@ -1,6 +1,7 @@
 """Growth-model fitting: speed and likelihood against pysrat, and against a slow scipy search.
 
-Run with `python -m benchmarks.growth_fitting`. Times are CPU seconds of this one process.
+Also the trend test's rate of false alarms. Run with `python -m benchmarks.growth_fitting`.
+Times are CPU seconds of this one process.
 """
 
 import csv
@@ -14,10 +15,11 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, signal, special
 
 from benchmarks.reference import Skipped, reference
 from models.growth import GrowthFit, fit_growth, fit_growth_many
+from models.trend import laplace_trend
 
 _PYSRAT_CLASSES = {
     "goel-okumoto": "ExponentialNHPP",
@@ -34,6 +36,7 @@ _PYSRAT_CLASSES = {
 }
 _MARGIN = 0.01
 _SIMULATED_SERIES = 20_000
+_TREND_TRIALS = 4000
 
 
 def _gumbel_max(z: np.ndarray) -> np.ndarray:
@@ -79,6 +82,7 @@ def main() -> None:
     _against_pysrat()
     _at_scale()
     _against_slow_search()
+    _false_trends()
 
 
 def _timed(work: Callable[[], Any], runs: int = 1) -> tuple[float, Any]:
@@ -206,6 +210,33 @@ def _against_slow_search() -> None:
     ratio = slow_seconds / seconds
     print(f"  {seconds:.2f} s against {slow_seconds:.1f} s, {ratio:.0f} times as fast")
     _print_leads(_log_likelihoods(fits) - np.array(slow), "multi-start Nelder-Mead")
+
+
+def _false_trends() -> None:
+    random = np.random.default_rng(0)
+
+    def wandering(months: int, memory: float) -> np.ndarray:
+        noise = random.normal(size=(_TREND_TRIALS, months + 50))
+        level = signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)[:, 50:]
+        return 10 * np.exp(0.5 * level)
+
+    rates: dict[str, Callable[[int], np.ndarray]] = {
+        "Poisson": lambda months: np.full((_TREND_TRIALS, months), 10.0),
+        "dispersion 6": lambda months: random.gamma(2, 5, (_TREND_TRIALS, months)),
+        "dispersion 41": lambda months: random.gamma(0.25, 40, (_TREND_TRIALS, months)),
+        "autocorrelation 0.5": partial(wandering, memory=0.5),
+        "autocorrelation 0.8": partial(wandering, memory=0.8),
+    }
+    spans = (6, 12, 60, 240)
+    print(f"False trends in simulated series of {spans} months, at 5%: adjusted (plain Laplace)")
+    for name, simulate in rates.items():
+        cells = []
+        for months in spans:
+            trends = [laplace_trend(counts) for counts in random.poisson(simulate(months))]
+            adjusted = np.mean([trend.verdict != "steady" for trend in trends])
+            plain = np.mean([abs(trend.statistic or 0) > special.ndtri(0.975) for trend in trends])
+            cells.append(f"{adjusted:6.1%} ({plain:3.0%})")
+        print(f"  {name:<22}", *cells)
 
 
 if __name__ == "__main__":

@@ -39,7 +39,8 @@ class Model:
     `curve` takes u and the constants. `parameters` and `log_unit` take the span and the
     constants, and give what is reported in the caller's unit of time. `limits` are the simpler
     curves that this one becomes at the ends of its range; a parameter of the same name in both
-    must mean the same there.
+    must mean the same there. The `multiplier` scales the curve, and is named "a" exactly when it
+    is the total number of bugs; `log_unit` is ln of the factor that takes it from u to t.
     """
 
     name: str
