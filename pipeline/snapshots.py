@@ -82,6 +82,7 @@ def latest_snapshot(workspace: Workspace) -> Snapshot | None:
 
 def find_snapshot(workspace: Workspace, name: str) -> Snapshot:
     """By `latest`, `previous`, an id, or the start of just one id."""
+    workspace.check()
     snapshots, latest = all_snapshots(workspace), latest_snapshot(workspace)
     if name.lower() in ("latest", "previous"):
         upto = snapshots[: snapshots.index(latest) + 1] if latest else []

@@ -21,6 +21,7 @@ _LARGEST_MULTIPLE = 1000
 UNBOUNDED_TOTAL = (
     "the data also agree with an unlimited number of bugs, so the total is not identified"
 )
+_BEFORE_PEAK = "the curve is still rising, so its total rests on the assumed shape alone"
 _NO_TOTAL = "this model has no total: it expects bugs for ever"
 _NO_FINITE_TOTAL = "the likelihood is highest with an unlimited number of bugs"
 _REMOTE_TOTAL = (
@@ -38,6 +39,7 @@ class _Estimate(NamedTuple):
     dispersion: float
     gof_p_value: float
     intensity: float
+    is_rising: float
     log_multiplier: float
     log_odds_left: float
     span: float
@@ -103,12 +105,13 @@ def _measure(
     tails = periods.tails(curve, constants)
     lower, upper = tails[0][periods.lasts], tails[1][periods.lasts]
     log_multiplier = np.log(periods.totals) - lower
-    intensity = np.exp(log_multiplier + log_slope(curve, np.ones_like(spans), constants)) / spans
+    last, just_before = (log_slope(curve, np.full_like(spans, t), constants) for t in (1, 0.999))
+    intensity = np.exp(log_multiplier + last) / spans
     params = {name: value(spans, *constants) for name, value in curve.parameters.items()}
     params[curve.multiplier] = periods.totals * np.exp(curve.log_unit(spans, *constants) - lower)
     scores = scorer.score(tails, parameter_count)
     sizes = [spans, periods.totals, periods.sizes]
-    return [*scores, intensity, log_multiplier, upper - lower, *sizes], params
+    return [*scores, intensity, last > just_before, log_multiplier, upper - lower, *sizes], params
 
 
 def _status(model: Model, curve: Model, estimate: _Estimate) -> tuple[Status, str | None]:
@@ -150,6 +153,8 @@ def _result(
         withheld, values[0] = reason, None
     elif estimate.lead_over_no_total <= allowed_drop(level_drop, dispersion):
         withheld = UNBOUNDED_TOTAL
+    elif estimate.is_rising:
+        withheld = _BEFORE_PEAK
     count = model.parameter_count
     return GrowthFit(
         model=model.name,

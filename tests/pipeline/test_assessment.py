@@ -1,0 +1,190 @@
+import json
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from pipeline.assess import growth
+from pipeline.assess.series import release_line
+from pipeline.config.loading import build_config
+from pipeline.run import Stages
+from tests.exports import fading, filings, write_export
+
+
+class Run:
+    """Each keyword in `sources` is a file source with those rows."""
+
+    def __init__(self, folder, sources, saved_on="2019-01-01", **sections):
+        for name, rows in sources.items():
+            write_export(folder / f"{name}.csv", rows)
+        files = {n: {"kind": "file", "path": f"{n}.csv", "saved_on": saved_on} for n in sources}
+        result = Stages(build_config({"sources": files, **sections}, folder)).refresh()
+        self.path = result.snapshot
+        self.summary = json.loads((self.path / "summary.json").read_text())
+        self.manifest = json.loads((self.path / "manifest.json").read_text())
+
+    def table(self, name, *index):
+        rows = pd.read_parquet(self.path / f"{name}.parquet")
+        return rows.set_index(list(index)) if index else rows
+
+
+def test_a_fading_project_is_recognised(tmp_path):
+    run = Run(tmp_path, {"s": filings(fading())})
+    fit = run.table("fits", "model").loc["goel-okumoto"]
+    # A first month of 30 that fades by 6% a month sums to 30 / (1 - exp(-0.06)).
+    assert json.loads(fit["params"]) == pytest.approx({"a": 515, "b": 0.06}, rel=0.02)
+    assert len(run.table("fits")) == 15
+    (project,) = run.summary["projects"]
+    assert (project["trend"], project["recent_trend"]) == ("falling", "falling")
+    assert project["forecast"]["first_month"] == "2019-01-01"
+    assert project["forecast"]["naive"] == sum(fading()[-12:])
+    assert list(run.table("backtests")["actual"]) == [sum(fading()[24:36]), sum(fading()[36:])]
+    curve = run.table("curves", "month").loc[date(2018, 12, 1)]
+    assert curve["observed"] == sum(fading()) == pytest.approx(curve["rank_1"], abs=0.01)
+
+
+def test_the_incomplete_month_is_left_out_and_small_projects_get_a_reason(tmp_path):
+    rows = (
+        filings([3] * 13)
+        + filings([0, 2], project="tiny")
+        + filings([1], project="wishes", severity="wishlist")
+    )
+    series = Run(tmp_path, {"s": rows}, saved_on="2016-01-20").table("series", "project")
+    assert series["bugs"].to_dict() == {"frob": 36, "tiny": 2, "wishes": 0}
+    assert series["months"].to_dict() == {"frob": 12, "tiny": 11, "wishes": 0}
+    assert series.loc["tiny", "status"] == "too-little-data"
+    assert "20 counted bugs" in series.loc["tiny", "reason"]
+
+
+def test_a_stray_early_bug_does_not_start_the_clock(tmp_path):
+    (series,) = (
+        Run(tmp_path, {"s": filings([1], 2009) + filings(fading())})
+        .table("series")
+        .to_dict("records")
+    )
+    assert (series["first_month"], series["bugs"]) == (date(2015, 1, 1), sum(fading()))
+    assert "stray" in series["note"]
+
+
+@pytest.mark.parametrize(
+    ("versions", "line"),
+    [
+        *[("2.4.7", "2.4"), ("2.10", "2.10"), ("1:2.11z-4", "2.11"), ("2.0-HEAD", "2.0")],
+        *[("2.10.1 2.9.3", "2.9"), ("3.4.0, 3.3.1", "3.3"), ("v7", "7"), ("HEAD", ""), ("", "")],
+    ],
+)
+def test_release_lines(versions, line):
+    assert release_line(versions) == line
+
+
+RELEASES = (
+    filings([10, 10], version="2.1.3")
+    + filings([0, 0, 15, 15], version="2.10", severity="critical")
+    + filings([0, 0, 0, 4], version="3.0")
+)
+
+
+def test_versions_and_severities_with_enough_bugs_are_fitted(tmp_path):
+    series = Run(tmp_path, {"s": RELEASES}).table("series", "scope", "name")
+    assert series["bugs"].to_dict() == {
+        ("project", "all"): 54,
+        ("release", "2.1"): 20,
+        ("release", "2.10"): 30,
+        ("severity", "critical"): 30,
+        ("severity", "normal"): 24,
+    }
+    assert series.loc[("release", "2.10"), "first_month"] == date(2015, 3, 1)
+
+
+def test_configured_releases_take_versions_or_windows(tmp_path):
+    releases = {
+        "frob": {
+            "two": {"versions": ["2.*"]},
+            "spring": {"start": "2015-02-11", "end": "2015-04-10"},
+            "unborn": {"start": "2030-01"},
+        },
+        "frog": {"x": {"versions": ["1"]}},
+    }
+    run = Run(tmp_path, {"s": RELEASES}, releases=releases)
+    series = run.table("series", "scope", "name").loc["release"]
+    assert series["bugs"].to_dict() == {"spring": 15, "two": 50, "unborn": 0}
+    assert "'frob' meant" in run.summary["warnings"][0]
+
+
+def test_a_window_that_cuts_a_month_gives_it_a_shorter_length(tmp_path):
+    releases = {"frob": {"r": {"start": "2015-01-01", "end": "2015-04-16"}}}
+    run = Run(tmp_path, {"s": filings([20, 20, 20, 10])}, releases=releases)
+    constant = run.table("fits", "name", "model").loc[("r", "constant")]
+    assert constant["intensity"] == pytest.approx(70 / 3.5)
+
+
+def test_one_project_spans_sources_whose_ids_collide(tmp_path):
+    moved = {"status": "closed", "resolution": "MOVED", "closed_at": "2015-03-15"}
+    sources = {
+        "old": filings([4, 6], project="Box", **moved),
+        "new": filings([0, 0, 5], project="box") + filings([9], project="other"),
+    }
+    run = Run(tmp_path, sources, "2015-04-01", projects={"Box": ["old/*", "new/box"]})
+    monthly = pd.read_parquet(run.path / "monthly" / "source=combined")
+    assert list(monthly["opened"]) == [4, 6, 5]
+    assert list(monthly["closed"]) == [0, 0, 0]
+    assert list(monthly["backlog"]) == [4, 10, 5]
+    fixes = run.table("time_to_fix", "source", "severity").loc[("combined", "all")]
+    assert (fixes["fixed"], fixes["censored"]) == (0, 15)
+    assert run.summary["projects"][0]["members"] == ["old/Box", "new/box"]
+
+
+def test_time_to_fix_censors_open_bugs_and_keeps_estimates_apart(tmp_path):
+    def fixed(days, column):
+        return {"opened_at": "2018-01-01", "status": "fixed", column: f"2018-01-{1 + days:02}"}
+
+    exact = [fixed(days, "closed_at") for days in (1, 2, 3, 4, 5, 6)]
+    still_open = [{"opened_at": "2018-01-01"}] * 3
+    rows = (
+        exact
+        + still_open
+        + [{**row, "project": "vague"} for row in exact[:5] + [fixed(20, "updated_at")] * 6]
+    )
+    run = Run(tmp_path, {"s": rows})
+    fixes = run.table("time_to_fix", "project", "severity", "quality")
+    # Of nine bugs the fifth is fixed on day 5; without the open ones the median would be 3.
+    assert fixes.loc[("frob", "all", "exact"), ["median_days", "censored"]].tolist() == [5, 3]
+    assert fixes.loc[("vague", "all", "exact"), ["median_days", "status"]].tolist() == [
+        3,
+        "assumption-broken",
+    ]
+    assert fixes.loc[("vague", "all", "estimated"), "median_days"] == 20
+    assert [p["time_to_fix"]["quality"] for p in run.summary["projects"]] == ["exact", "estimated"]
+    curve = run.table("fix_curves", "project", "severity", "days").loc[("frob", "all", 7)]
+    assert curve["share_unfixed"].item() == pytest.approx(1 / 3)
+
+
+def test_a_spike_is_flagged(tmp_path):
+    run = Run(tmp_path, {"s": filings([10] * 44 + [80] + [10] * 3)})
+    (month,) = run.summary["projects"][0]["unusual_months"]
+    assert (month["month"], month["actual"], month["direction"]) == ("2018-09-01", 80, "high")
+
+
+def test_only_changed_series_are_refitted_and_the_results_are_those_of_a_fresh_run(tmp_path):
+    rows = filings(fading()) + filings(fading(first=20), project="quux")
+    assert Run(tmp_path / "a", {"s": rows}).manifest["work"] == {"series": 2, "refitted": 2}
+    rows += filings([0, 3], project="quux")
+    again, fresh = Run(tmp_path / "a", {"s": rows}), Run(tmp_path / "b", {"s": rows})
+    assert again.manifest["work"] == {"series": 2, "refitted": 1}
+    for table in fresh.path.glob("*.parquet"):
+        assert (again.path / table.name).read_bytes() == table.read_bytes(), table.name
+
+
+def test_a_series_on_which_the_fitter_fails_costs_only_itself(tmp_path, monkeypatch):
+    fit = growth.fit_growth_many
+
+    def fragile(series, **options):
+        if any(counts[0] == 13 for counts in series):
+            raise FloatingPointError("unlucky")
+        return fit(series, **options)
+
+    monkeypatch.setattr(growth, "fit_growth_many", fragile)
+    rows = filings(fading()) + filings(fading(first=13), project="quux")
+    series = Run(tmp_path, {"s": rows}).table("series", "project")
+    assert series["status"].to_dict() == {"frob": "ok", "quux": "failed"}
+    assert "unlucky" in series.loc["quux", "reason"]
