@@ -10,6 +10,7 @@ from xml.sax.saxutils import escape
 
 from flows.demo.server import Request, Response, SampleBug
 
+_XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 _ENVELOPE = (
     '<?xml version="1.0" encoding="UTF-8"?><soap:Envelope'
     ' xmlns:apachens="http://xml.apache.org/xml-soap"'
@@ -32,7 +33,8 @@ class SampleDebbugs:
     def __call__(self, request: Request) -> Response:
         call = ElementTree.fromstring(request.body)[0][0]
         method = call.tag.rpartition("}")[2]
-        arguments = list(call[0]) if len(call) == 1 and len(call[0]) else list(call)
+        is_array = len(call) == 1 and "Array" in call[0].get(_XSI_TYPE, "")
+        arguments = list(call[0] if is_array else call)
         if method == "get_bugs":
             values = [
                 [item.text or "" for item in value] or [value.text or ""] for value in arguments

@@ -1,6 +1,6 @@
 """The archive's side of a walk over a tracker; see pipeline.sources.protocol.Harvest."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -18,6 +18,7 @@ from pipeline.config.sources import LiveSource
 from pipeline.errors import SourceError
 from pipeline.progress import Progress
 from pipeline.sources.client import Client
+from pipeline.sources.names import finds_any
 from pipeline.sources.records import RECORD_SCHEMA, Parsed, Reject
 
 # An edit can become visible a little after its own timestamp.
@@ -47,12 +48,12 @@ class ArchiveHarvest:
         self._source, self._client = source, client
         self._sweep, self._progress = sweep, progress
         self._state: tuple[int, Standing] | None = None
-        self._stored: set[str] = set()
+        # Of each bug archived in this run: its page's records, and its row among them.
+        self._stored: dict[str, tuple[pa.Table, int]] = {}
 
         self._before = self._standing().present
         self._places = pd.Index(self._before["bug_id"].to_pandas())
         self._rejects = {(row["bug_id"], row["reason"]) for row in self._standing().rejects}
-        self._rejected_ids = {bug_id for bug_id, _ in self._rejects}
 
         self._last = self._journal.commits[-1] if self._journal.commits else {}
         plan = {"url": source.url, "scope": source.scope(), "after": self._last.get("chain")}
@@ -63,6 +64,9 @@ class ArchiveHarvest:
         if not self._walk.resumed:
             self._walk.since = None if self._sweep_is_due() else self._first_unseen_change()
         self.resumed = self._walk.resumed
+        if self.since is None:
+            # A sweep replaces the rejects that have no id, so it must store them anew.
+            self._rejects = {reject for reject in self._rejects if reject[0]}
 
     @property
     def since(self) -> datetime | None:
@@ -86,17 +90,19 @@ class ArchiveHarvest:
                 page_format, body, "reply", context or {}, extra=self.committed
             )
             self._ledger.add(entry, parsed)
-            self._stored.update(ids)
+            self._stored.update((bug_id, (parsed.records, row)) for row, bug_id in enumerate(ids))
+            self._note_rejects(parsed.rejects, read=ids)
         self.listed([*ids, *(reject.bug_id for reject in parsed.rejects if reject.bug_id)])
         return parsed
 
     def reject(self, bug_id: str, reason: str) -> None:
         # A reason is published and must not vary with the tracker's address.
         reason = reason.replace(self._source.url, "")
-        if (bug_id, reason) not in self._rejects or bug_id in self._stored:
+        if (bug_id, reason) not in self._rejects:
             entry = self._journal.append("reject", bug_id=bug_id, reason=reason)
-            self._ledger.add(entry, Parsed(rejects=[Reject(bug_id, "", reason)]))
-            self._rejected_ids.add(bug_id)
+            rejects = [Reject(bug_id, "", reason)]
+            self._ledger.add(entry, Parsed(rejects=rejects))
+            self._note_rejects(rejects, read=())
         self.listed([bug_id])
 
     def checkpoint(self, **position: Any) -> None:
@@ -119,8 +125,15 @@ class ArchiveHarvest:
         self._walk.departed.difference_update(bug_ids)
         self._progress.update(f"{self._ledger.name}: bugs listed", len(self._walk.listed))
 
+    def is_listed(self, bug_id: str) -> bool:
+        return bug_id in self._walk.listed
+
     def departed(self, bug_ids: Iterable[str]) -> None:
         self._walk.departed.update(bug_ids)
+
+    def doubt_silence(self, any_bug: Callable[[], Sized]) -> None:
+        if self.since and not self._walk.listed and len(self._before) and not finds_any(any_bug):
+            self.departed(self._before["bug_id"].to_pylist())
 
     def commit(self, *, listed_all: bool = False) -> None:
         vanished = self._vanished(complete=listed_all or self.since is None)
@@ -178,12 +191,26 @@ class ArchiveHarvest:
             (reject.bug_id, reject.reason) not in self._rejects for reject in parsed.rejects
         ):
             return True
-        if not self._stored.isdisjoint(ids) or not self._rejected_ids.isdisjoint(ids):
+        if not {bug_id for bug_id, _ in self._rejects}.isdisjoint(ids):
             return True
-        places = self._places.get_indexer(ids)
+        others = []
+        for row, bug_id in enumerate(ids):
+            if bug_id in self._stored:  # pages overlap
+                records, place = self._stored[bug_id]
+                if not records.slice(place, 1).equals(parsed.records.slice(row, 1)):
+                    return True
+            else:
+                others.append(row)
+        places = self._places.get_indexer([ids[row] for row in others])
         if (places < 0).any():
             return True
-        return not self._before.select(RECORD_SCHEMA.names).take(places).equals(parsed.records)
+        before = self._before.select(RECORD_SCHEMA.names).take(places)
+        return bool(others) and not before.equals(parsed.records.take(others))
+
+    def _note_rejects(self, rejects: Iterable[Reject], *, read: Iterable[str]) -> None:
+        fresh = {(reject.bug_id, reject.reason) for reject in rejects}
+        outdated = {*read, *(bug_id for bug_id, _ in fresh if bug_id)}
+        self._rejects = {reject for reject in self._rejects if reject[0] not in outdated} | fresh
 
     def _vanished(self, *, complete: bool) -> set[str]:
         if not complete and not self._walk.departed:

@@ -10,7 +10,7 @@ from pipeline.archive.imports import import_files
 from pipeline.archive.ledger import Ledger
 from pipeline.config.sections import Config
 from pipeline.config.sources import FileSource, LiveSource
-from pipeline.errors import BugtideError, InputError, TransientError
+from pipeline.errors import BugtideError, InputError, PausedError, TransientError
 from pipeline.progress import SILENT, Progress, log
 from pipeline.sources.budget import Budget
 from pipeline.sources.client import Client
@@ -71,4 +71,7 @@ def _walk(
             harvest.commit()
     if harvest.resumed:
         # Bugs that the first part of the walk had passed may have changed during the break.
-        _walk(config, ledger, source, replace(sweep, full=False), progress, clients)
+        try:
+            _walk(config, ledger, source, replace(sweep, full=False), progress, clients)
+        except PausedError as pause:
+            log.warning("%s is whole as of the start of its walk. %s", ledger.name, pause)

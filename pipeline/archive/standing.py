@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 import pyarrow as pa
@@ -53,7 +54,7 @@ def standing(ledger: Ledger, length: int, *, saved: bool) -> Standing:
         changes.filter(pc.is_valid(changes["field"])).drop_columns("seq"),
         _saved_rejects(rejects, entries, current)
         if saved
-        else _live_rejects(rejects, bugs, departures),
+        else _live_rejects(rejects, bugs, departures, _last_sweep_start(entries)),
         len(records) - len(bugs),
         list(dict.fromkeys(notes)),
     )
@@ -70,6 +71,11 @@ def _before(table: pa.Table, length: int) -> pa.Table:
 
 def _departures(entries: list[Entry]) -> dict[str, Entry]:
     return {bug_id: entry for entry in entries for bug_id in entry.get("vanished", ())}
+
+
+def _last_sweep_start(entries: list[Entry]) -> int:
+    commits = [entry for entry in entries if entry["kind"] == "commit"]
+    return max((ended["seq"] for ended, sweep in pairwise(commits) if sweep.get("full")), default=0)
 
 
 def _vanished_at(bugs: pa.Table, departures: dict[str, Entry]) -> pa.ChunkedArray:
@@ -106,15 +112,19 @@ def _saved_rejects(
 
 
 def _live_rejects(
-    rejects: pa.Table, bugs: pa.Table, departures: dict[str, Entry]
+    rejects: pa.Table, bugs: pa.Table, departures: dict[str, Entry], swept_after: int
 ) -> list[dict[str, Any]]:
-    """Each bug's last reject, unless the bug has been read or has vanished since."""
+    """Each bug's last reject, unless the bug has been read or has vanished since.
+
+    A record without an id cannot be found again, so each sweep replaces those.
+    """
     if not len(rejects):
         return []
     read = lookup(rejects["bug_id"], bugs["bug_id"], bugs["seq"]).to_pylist()
     standing_rejects = {}
     for row, read_at in zip(rejects.to_pylist(), read, strict=True):
         gone_at = departures.get(row["bug_id"], {"seq": 0})["seq"]
+        gone_at = gone_at if row["bug_id"] else swept_after
         if row["seq"] >= max(read_at or 0, gone_at):
             key = row["bug_id"] or (row["seq"], row["place"])
             standing_rejects[key] = {

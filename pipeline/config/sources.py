@@ -89,7 +89,8 @@ class BugzillaSource(LiveSource):
     products: SomeTexts
     min_interval: float = Field(default=5, ge=0)
     interface: Literal["auto", "rest", "pages"] = "auto"
-    timezone: Zone = "UTC"
+    timezone: Zone = "UTC"  # of the pages; REST states its own
+    histories_per_run: int = Field(default=500, ge=0)  # activity pages; REST needs no such limit
 
     def scope(self) -> dict[str, list[str]]:
         return {"products": sorted(self.products)}
@@ -134,22 +135,43 @@ class JiraSource(LiveSource):
         return {"projects": sorted(self.projects)}
 
 
-class GithubSource(LiveSource):
+class _ForgeSource(LiveSource):
+    repository: Text
+    project: Text | None = None
+
+    def scope(self) -> dict[str, list[str]]:
+        return {"repository": [self.repository]}
+
+
+class GithubSource(_ForgeSource):
     kind: Literal["github"]
     url: Text = "https://api.github.com"
-    repository: Text
 
-    def scope(self) -> dict[str, list[str]]:
-        return {"repository": [self.repository]}
+    @field_validator("url")
+    @classmethod
+    def _address_of_the_api(cls, url: str) -> str:
+        if urlsplit(url).hostname in ("github.com", "www.github.com"):
+            raise ValueError("leave url out for github.com, and give `repository: OWNER/NAME`")
+        return url
+
+    @field_validator("repository")
+    @classmethod
+    def _owner_and_name(cls, repository: str) -> str:
+        if not re.fullmatch(r"[\w.-]+/[\w.-]+", repository, re.ASCII):
+            raise ValueError("write it as OWNER/NAME, such as vda-linux/busybox_mirror")
+        return repository
 
 
-class GitlabSource(LiveSource):
+class GitlabSource(_ForgeSource):
     kind: Literal["gitlab"]
     url: Text = "https://gitlab.com"
-    repository: Text
 
-    def scope(self) -> dict[str, list[str]]:
-        return {"repository": [self.repository]}
+    @field_validator("repository")
+    @classmethod
+    def _full_path(cls, repository: str) -> str:
+        if not re.fullmatch(r"\d+|[\w.-]+(/[\w.-]+)+", repository, re.ASCII):
+            raise ValueError("write its full path, such as buildroot.org/buildroot")
+        return repository
 
 
 class FileSource(_Source):

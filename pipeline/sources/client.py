@@ -25,6 +25,7 @@ MAX_REPLY_BYTES = 256 * 2**20  # after unpacking; a page of 500 Debian bugs is 1
 _LONGEST_WAIT = 300  # seconds; a server that asks for more is left until the next run
 _BODY_TIMEOUTS = 5  # a body may take this many times `timeout`, however it drips
 _MOST_REDIRECTS = 5
+_LIMIT = re.compile(rb"rate limit|abuse detection", re.IGNORECASE)
 
 
 class SlowDown(TransientError):
@@ -62,11 +63,13 @@ class Client:
         params: Mapping[str, Any] | None = None,
         body: bytes | None = None,
         headers: Mapping[str, str] | None = None,
+        throttle_wait: float | None = None,
     ) -> T:
         """GET, or POST if there is a `body`, and return what `read` makes of the reply.
 
         Bot walls, login pages, 429 and 502 to 504 never reach `read`. It must judge every other
         status (see `unexpected`), and raises a TransientError to have the request made again.
+        `throttle_wait` is the tracker's own rule for a rate limit that states no time, in seconds.
         """
         if params:
             url += ("&" if "?" in url else "?") + urlencode(params, doseq=True)
@@ -77,7 +80,9 @@ class Client:
             before_sleep=_announce_retry,
             reraise=True,
         )
-        return retrying(lambda: read(_screened(self._follow(url, body, headers or {}))))
+        return retrying(
+            lambda: read(_screened(self._follow(url, body, headers or {}), throttle_wait))
+        )
 
     def unexpected(self, reply: Reply, said: str = "") -> SourceError:
         """The error for a status that a connector has no use for; `said` is the tracker's text."""
@@ -194,9 +199,13 @@ _GONE_ADVICE = (
 )
 
 
-def _screened(reply: Reply) -> Reply:
+def _screened(reply: Reply, throttle_wait: float | None) -> Reply:
     reply.refuse_wall()
     wait = _requested_wait(reply)
+    if wait is None and (
+        reply.status == 429 or (reply.status == 403 and _LIMIT.search(reply.body))
+    ):
+        wait = throttle_wait
     answer = f"{reply.url} answered HTTP {reply.status}"
     if wait is not None and wait > _LONGEST_WAIT:
         raise PausedError(

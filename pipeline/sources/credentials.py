@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from urllib.parse import quote, quote_plus, urlsplit
+from urllib.parse import quote, quote_plus, urljoin, urlsplit
 
 from pipeline.errors import InputError
 
@@ -49,7 +49,10 @@ def redact(content: bytes, secrets: list[str]) -> bytes:
 
 def is_home(url: str, home: str) -> bool:
     """Whether `url` is on the configured server, or is its upgrade from http to https."""
-    there, here = _origin(url), _origin(home)
+    try:
+        there, here = _origin(urljoin(home, url)), _origin(home)
+    except ValueError:
+        return False
     return there == here or (here[::2] == ("http", 80) and there == ("https", here[1], 443))
 
 

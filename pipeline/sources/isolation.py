@@ -1,40 +1,89 @@
 """Find the few records that break a batch, and keep the rest."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
-from pipeline.errors import BrokenReplyError, TransientError
+from pipeline.errors import BrokenReplyError, SourceError, TransientError
+from pipeline.sources.protocol import Harvest
 
 T = TypeVar("T")
 
-# More than this in one batch is a sick server, not bad records.
-_MOST_BROKEN = 10
+# More than this with no success between them is a sick server, not bad records.
+_MOST_BROKEN_IN_A_ROW = 10
+MOST_GAPS_IN_A_ROW = 3
+_GAP = "after "
+_GAP_REASON = "the tracker fails on every page that holds this record, so even its id is unknown"
 
 
-def fetch_isolating(
-    items: Sequence[T],
-    fetch: Callable[[Sequence[T]], object],
-    give_up: Callable[[T, str], object],
-) -> None:
-    """Call `fetch` on all `items`, halving any batch on which it raises BrokenReplyError."""
-    broken: list[tuple[T, str]] = []
-    batches = [items] if items else []
-    while batches:
-        batch = batches.pop()
-        try:
-            fetch(batch)
-        except BrokenReplyError as error:
-            if len(batch) > 1:
-                middle = len(batch) // 2
-                batches += [batch[middle:], batch[:middle]]
-                continue
-            broken.append((batch[0], str(error)))
-            if len(broken) > _MOST_BROKEN or len(broken) == len(items) > 2:
-                raise TransientError(
-                    f"The tracker fails on one record after another, so it seems unwell: {error}"
-                ) from None
-    for item, reason in broken:
-        give_up(item, reason)
+class HiddenBugError(SourceError):
+    """One of the bugs asked for is private or missing, which fails the whole call."""
+
+
+def unwell(cause: object) -> TransientError:
+    return TransientError(
+        f"The tracker fails on one record after another, so it seems unwell "
+        f"({str(cause).rstrip('.')}). Refresh again later to resume."
+    )
+
+
+@dataclass(frozen=True)
+class Isolator(Generic[T]):
+    fetch: Callable[[Sequence[T]], object]
+    probe: Callable[[], object]  # a request that reads no record; it fails on a sick server
+    on_broken: Callable[[T, str], object] = lambda item, reason: None
+    on_hidden: Callable[[T], object] = lambda item: None
+    known_broken: Container[T] = ()  # their failing says nothing about the server
+
+    def fetch_all(self, items: Sequence[T]) -> None:
+        """Call `fetch` on all `items`, halving any batch that one of them fails."""
+        broken: list[tuple[T, str]] = []
+        in_a_row = 0
+        batches = [items] if items else []
+        while batches:
+            batch = batches.pop()
+            try:
+                self.fetch(batch)
+                in_a_row = 0
+            except (BrokenReplyError, HiddenBugError) as error:
+                if len(batch) > 1:
+                    middle = len(batch) // 2
+                    batches += [batch[middle:], batch[:middle]]
+                elif isinstance(error, HiddenBugError):
+                    self.on_hidden(batch[0])
+                else:
+                    broken.append((batch[0], str(error)))
+                    in_a_row += batch[0] not in self.known_broken
+                    if in_a_row > _MOST_BROKEN_IN_A_ROW:
+                        raise unwell(error) from None
+        if broken:
+            try:
+                self.probe()
+            except BrokenReplyError as error:
+                raise unwell(error) from None
+        for item, reason in broken:
+            self.on_broken(item, reason)
+
+
+def reject_gaps(harvest: Harvest, places: Sequence[str]) -> None:
+    """Record unreadable rows of a list. Each is known only by the place that it comes after."""
+    for index, place in enumerate(places):
+        earlier = places[:index].count(place)
+        harvest.reject(_GAP + place + (f" ({earlier + 1})" if earlier else ""), _GAP_REASON)
+    if places:
+        # Any held bug may be the unreadable one, so none may be taken for deleted.
+        harvest.listed(harvest.held()["bug_id"].to_pylist())
+
+
+def reopen_gaps(harvest: Harvest) -> list[str]:
+    """The places of earlier gaps, which the caller must pass again. Those it does not find end."""
+    gaps = [bug_id for bug_id in harvest.rejected() if is_gap(bug_id)]
+    harvest.departed(gaps)
+    return [gap.split()[1] for gap in gaps]
+
+
+def is_gap(bug_id: str) -> bool:
+    return bug_id.startswith(_GAP)
 
 
 def batched(items: Sequence[T], size: int) -> list[Sequence[T]]:

@@ -4,7 +4,7 @@ A connector is a module with `fetch(source, client, harvest)`, which hands raw p
 harvest, and `PARSERS`, which names a parser for each format of page that it stores.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from datetime import datetime
 from typing import Any, Protocol
 
@@ -30,6 +30,10 @@ class Harvest(Protocol):
     def position(self) -> Mapping[str, Any]:
         """The last checkpoint of this walk, in this run or an interrupted one; empty at first."""
 
+    @property
+    def resumed(self) -> bool:
+        """Whether this walk was interrupted. Another then follows, for what changed meanwhile."""
+
     def store(self, page_format: str, body: bytes, context: Mapping[str, Any] = ...) -> Parsed:
         """Parse a page, and archive it if it tells anything new. Its bugs count as listed."""
 
@@ -51,8 +55,14 @@ class Harvest(Protocol):
     def listed(self, bug_ids: Iterable[str]) -> None:
         """Note that bugs still exist although their records were not fetched."""
 
+    def is_listed(self, bug_id: str) -> bool:
+        """Whether this walk has met the bug already, in this run or an interrupted one."""
+
     def departed(self, bug_ids: Iterable[str]) -> None:
         """Note that bugs are known to have left the configured projects."""
+
+    def doubt_silence(self, any_bug: Callable[[], Sized]) -> None:
+        """Tell a quiet project from lost access: if no change was listed, ask for any bug."""
 
     def commit(self, *, listed_all: bool = False) -> None:
         """End the walk; done for the connector if `fetch` returns without it.

@@ -32,7 +32,7 @@ class Reply:
         if _HTML.match(self.body):
             return True
         labelled = "html" in self.headers.get("Content-Type", "")
-        return labelled and self.body.lstrip()[:1] not in (b"{", b"[")
+        return labelled and self.body.lstrip().startswith(b"<")
 
     def json(self) -> Any:
         """The body as JSON. A cut or garbled body is worth another attempt."""
@@ -46,7 +46,8 @@ class Reply:
         """Raise if this is a bot wall or a login page."""
         if not self.is_html:
             return
-        if _BOT_WALL.search(self.body):
+        # A tracker's own page may quote these words, or carry a guard's script.
+        if _BOT_WALL.search(self.body) and b'id="bugzilla-body"' not in self.body:
             raise SourceError(
                 f"{self.url} answered with a bot wall, which bugtide does not try to pass. Ask the "
                 "site's administrators for access, or save an export and use a `file` source."

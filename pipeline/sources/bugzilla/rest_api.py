@@ -7,6 +7,7 @@ from pipeline.config.sources import BugzillaSource
 from pipeline.errors import BrokenReplyError, SourceError
 from pipeline.sources.client import Client
 from pipeline.sources.credentials import Credentials
+from pipeline.sources.isolation import HiddenBugError
 from pipeline.sources.replies import Reply
 
 _NO_SUCH_BUG, _PRIVATE_BUG, _WRONG_KEY, _LOGIN_REQUIRED, _INTERNAL = 101, 102, 306, 410, 100500
@@ -14,10 +15,6 @@ _NO_SUCH_BUG, _PRIVATE_BUG, _WRONG_KEY, _LOGIN_REQUIRED, _INTERNAL = 101, 102, 3
 
 class NoRestError(SourceError):
     """The site has no REST interface, as Bugzilla before 5.0 has not."""
-
-
-class HiddenBugError(SourceError):
-    """One of the bugs asked for is private or missing, which fails the whole call."""
 
 
 class RestApi:
@@ -41,6 +38,9 @@ class RestApi:
         return self._client.request(f"{self._base}/{path}", read, params=params, headers=headers)
 
     def _content(self, reply: Reply) -> dict[str, Any]:
+        if reply.is_html and reply.status == 200 and b'id="error_msg"' in reply.body:
+            # The script is there, but the Perl modules that it needs are not.
+            raise NoRestError(f"{reply.url} answered with one of Bugzilla's error pages.")
         if reply.status != 200 and not reply.body.lstrip().startswith(b"{"):
             error = self._client.unexpected(reply)
             raise NoRestError(str(error)) if reply.status == 404 else error
@@ -49,6 +49,8 @@ class RestApi:
         if not content.get("error") and reply.status == 200:
             return content
         code, said = content.get("code"), " ".join(str(content.get("message", "")).split())[:200]
+        if code is None and reply.status == 404:
+            raise NoRestError(str(self._client.unexpected(reply)))
         if code in (_NO_SUCH_BUG, _PRIVATE_BUG):
             raise HiddenBugError(said)
         if code == _LOGIN_REQUIRED:
@@ -57,4 +59,4 @@ class RestApi:
             raise SourceError(f"This Bugzilla refused the API key. {self._client.key_advice()}")
         if code == _INTERNAL:
             raise BrokenReplyError(f"Bugzilla failed with its error {code}: {said}")
-        raise self._client.unexpected(reply, f"Bugzilla's error {code}: {said}")
+        raise self._client.unexpected(reply, f"Bugzilla's error {code}: {said}" if code else said)

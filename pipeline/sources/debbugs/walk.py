@@ -5,22 +5,22 @@ that are or were unarchived. Archived bugs are frozen.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import pyarrow.compute as pc
 
 from pipeline.config.sources import DebbugsSource
-from pipeline.errors import BrokenReplyError, InputError, PausedError, TransientError
-from pipeline.progress import log
+from pipeline.errors import InputError, TransientError
 from pipeline.sources.client import Client
+from pipeline.sources.closing_times import fetch_closing_times
 from pipeline.sources.debbugs import soap
 from pipeline.sources.debbugs.logs import LOG
 from pipeline.sources.debbugs.statuses import STATUS
-from pipeline.sources.isolation import batched, fetch_isolating
+from pipeline.sources.isolation import Isolator, batched
 from pipeline.sources.protocol import Harvest
 
 _PACKAGES_PER_CALL = 200
 _BUGS_PER_CALL = 500
-_MOST_FAILED_LOGS_IN_A_ROW = 10
 
 
 def fetch(source: DebbugsSource, client: Client, harvest: Harvest) -> None:
@@ -28,7 +28,7 @@ def fetch(source: DebbugsSource, client: Client, harvest: Harvest) -> None:
     walk.statuses()
     harvest.commit(listed_all=True)
     if source.closing_times:
-        walk.logs()
+        fetch_closing_times(harvest, ~pc.field("is_open"), source.logs_per_run, walk.store_log)
 
 
 class _Walk:
@@ -45,43 +45,26 @@ class _Walk:
                 "name. Check source_packages and packages."
             )
         known = set(map(int, held["bug_id"].to_pylist()))
+        rejected = {int(bug_id) for bug_id in harvest.rejected() if bug_id.isdecimal()}
         wanted = set(listed)
         if harvest.since:
             frozen = set(map(int, held.filter(pc.field("archived"))["bug_id"].to_pylist()))
-            wanted -= frozen - self._list("0") - set(map(int, harvest.rejected()))
-        after = harvest.position.get("after", 0)
-        # After a break, bugs below the checkpoint may have been reassigned to these packages.
-        pending = sorted(bug for bug in wanted if bug > after or bug not in known)
+            wanted -= frozen - self._list("0") - rejected
+        pending = sorted(bug for bug in wanted if not harvest.is_listed(str(bug)))
+        isolator = Isolator[int](
+            self._store_statuses,
+            probe=lambda: soap.call(self._client, self._source.url, "get_status", []),
+            on_broken=lambda bug, reason: harvest.reject(str(bug), reason),
+            known_broken=rejected,
+        )
         for batch in batched(pending, _BUGS_PER_CALL):
-            fetch_isolating(
-                batch, self._store_statuses, lambda bug, why: harvest.reject(str(bug), why)
-            )
-            after = max(after, batch[-1])
-            harvest.checkpoint(after=after)
+            isolator.fetch_all(batch)
         harvest.listed(map(str, listed))
         harvest.departed(map(str, known - listed))
 
-    def logs(self) -> None:
-        """One call for each closed bug, newest first, as far as this run's allowance goes."""
-        closed = self._harvest.lacking_history().filter(~pc.field("is_open"))
-        bugs = closed.select(["bug_id", "merged_with"]).to_pylist()
-        bugs.sort(key=lambda bug: -int(bug["bug_id"]))
-        stored = failures = 0
-        try:
-            for bug in bugs:
-                if stored == self._source.logs_per_run:
-                    break
-                succeeded = self._store_log(bug["bug_id"], bug["merged_with"])
-                stored, failures = stored + succeeded, 0 if succeeded else failures + 1
-                if failures == _MOST_FAILED_LOGS_IN_A_ROW:
-                    raise TransientError("The BTS fails on one bug log after another.")
-        except PausedError as pause:
-            log.warning("%s", pause)
-        if stored < len(bugs):
-            log.warning(
-                "%s closing times stay estimated until later refreshes read their bug logs.",
-                f"{len(bugs) - stored:,}",
-            )
+    def store_log(self, bug: dict[str, Any]) -> None:
+        body, _ = soap.call(self._client, self._source.url, "get_bug_log", int(bug["bug_id"]))
+        self._harvest.store(LOG, body, {**bug, "merged_with": bug["merged_with"].split()})
 
     def _list(self, archive: str) -> set[int]:
         ids: set[int] = set()
@@ -102,6 +85,7 @@ class _Walk:
         while missing:
             body, _ = soap.call(self._client, self._source.url, "get_status", missing)
             parsed = self._harvest.store(STATUS, body)
+            self._harvest.checkpoint()
             answered = {*parsed.records["bug_id"].to_pylist(), *(r.bug_id for r in parsed.rejects)}
             if answered.isdisjoint(map(str, missing)):
                 break
@@ -110,11 +94,3 @@ class _Walk:
             raise TransientError(f"The BTS lists {len(missing)} bugs for which it gives no status.")
         for bug in missing:
             self._harvest.reject(str(bug), "the BTS lists it but gives no status for it")
-
-    def _store_log(self, bug_id: str, merged_with: str) -> bool:
-        try:
-            body, _ = soap.call(self._client, self._source.url, "get_bug_log", int(bug_id))
-        except BrokenReplyError:
-            return False
-        self._harvest.store(LOG, body, {"bug_id": bug_id, "merged_with": merged_with.split()})
-        return True

@@ -1,1 +1,28 @@
 """GitHub issues."""
+
+from pipeline.config.sources import GithubSource
+from pipeline.sources.by_change import walk_by_change
+from pipeline.sources.client import Client
+from pipeline.sources.credentials import Credentials
+from pipeline.sources.forge import Forge, ForgeListing
+from pipeline.sources.github.replies import ISSUES, parse_issues
+from pipeline.sources.protocol import Harvest
+
+PARSERS = {ISSUES: parse_issues}
+
+_GITHUB = Forge(
+    name="GitHub",
+    page_format=ISSUES,
+    number_key="number",
+    since_parameter="since",
+    query={"state": "all", "sort": "updated", "direction": "asc"},
+    headers={"Accept": "application/vnd.github+json"},
+    throttle_wait=60,  # its rule for a secondary rate limit that states no time
+)
+
+
+def fetch(source: GithubSource, client: Client, harvest: Harvest) -> None:
+    if client.key:
+        client.authenticate(Credentials(headers={"Authorization": f"Bearer {client.key}"}))
+    url = f"{source.url}/repos/{source.repository}/issues"
+    walk_by_change(ForgeListing(_GITHUB, url, source.repository, client, harvest), harvest)

@@ -1,0 +1,94 @@
+"""A Bugzilla without REST: the CSV list, then one activity page for each closed bug."""
+
+from datetime import timedelta
+from typing import Any
+
+import pyarrow.compute as pc
+
+from pipeline.config.sources import BugzillaSource
+from pipeline.errors import SourceError
+from pipeline.progress import log
+from pipeline.sources.bugzilla.activity import ACTIVITY, refuse_other_page
+from pipeline.sources.bugzilla.walk import BugWalk, Found, Query
+from pipeline.sources.bugzilla.zone import check_zone
+from pipeline.sources.client import Client
+from pipeline.sources.closing_times import fetch_closing_times
+from pipeline.sources.credentials import Credentials
+from pipeline.sources.csv_replies import csv_rows
+from pipeline.sources.names import refuse_empty
+from pipeline.sources.protocol import Harvest
+from pipeline.sources.records import Page, Parsed
+from pipeline.sources.replies import Reply
+
+LIST = "bugzilla/csv-list"
+
+_COLUMNS = (
+    *("product", "component", "version", "op_sys", "bug_severity", "bug_status", "resolution"),
+    *("reporter", "assigned_to", "opendate", "changeddate", "short_desc"),
+)
+_ANY_ZONE = timedelta(hours=13)  # the site reads a time in its own zone, at most 12 h behind UTC
+
+
+def parse_list(page: Page) -> Parsed:
+    # The readers of saved files import this package.
+    from pipeline.sources.files.delimited import parse_delimited
+
+    return parse_delimited(page, tracker="bugzilla")
+
+
+class PagesSite:
+    def __init__(self, source: BugzillaSource, client: Client, harvest: Harvest) -> None:
+        self._source, self._client, self._harvest = source, client, harvest
+        client.authenticate(Credentials())
+
+    def fetch(self) -> None:
+        source, harvest = self._source, self._harvest
+        refuse_empty(
+            "products",
+            source.products,
+            harvest.held()["project"].unique().to_pylist(),
+            lambda name: self._search(Query([name], limit=1, light=True)).bugs,
+        )
+        BugWalk(self._search, LIST, source.products, harvest).run()
+        if self._client.key:
+            log.warning("Bugzilla's pages take no API key, so only public bugs are read.")
+        if harvest.since is None:
+            check_zone(source, self._client, harvest.held())
+        harvest.commit()
+        is_closed = pc.field("resolution") != ""
+        fetch_closing_times(harvest, is_closed, source.histories_per_run, self._store_activity)
+
+    def _search(self, query: Query) -> Found:
+        columns = ("product",) if query.light else _COLUMNS
+        params = {"ctype": "csv", "columnlist": ",".join(columns), **query.shared_parameters()}
+        if query.ids:
+            params["bug_id"] = ",".join(map(str, query.ids))
+        if query.since:
+            start = f"{query.since - _ANY_ZONE:%Y-%m-%d %H:%M:%S}"
+            params |= {"f2": "delta_ts", "o2": "greaterthaneq", "v2": start}
+
+        def read(reply: Reply) -> Found:
+            self._refuse_failure(reply)
+            rows = csv_rows(reply, ("bug_id", "product"))
+            return Found(reply.body, [(int(row["bug_id"]), row.get("product")) for row in rows])
+
+        return self._client.request(f"{self._source.url}/buglist.cgi", read, params=params)
+
+    def _store_activity(self, bug: dict[str, Any]) -> None:
+        def read(reply: Reply) -> bytes:
+            self._refuse_failure(reply)
+            refuse_other_page(reply, bug["bug_id"])
+            return reply.body
+
+        url = f"{self._source.url}/show_activity.cgi"
+        body = self._client.request(url, read, params={"id": bug["bug_id"]})
+        self._harvest.store(ACTIVITY, body, {"bug_id": bug["bug_id"]})
+
+    def _refuse_failure(self, reply: Reply) -> None:
+        if reply.status in (401, 403):
+            raise SourceError(
+                f"{reply.url} answered HTTP {reply.status}, and Bugzilla's pages take no API key. "
+                "Save an export while logged in and use a `file` source."
+            )
+        if reply.status != 200:
+            raise self._client.unexpected(reply)

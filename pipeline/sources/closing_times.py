@@ -1,0 +1,46 @@
+"""Closing times that cost one request a bug: fetched after the commit, a share in each run."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyarrow.compute as pc
+
+from pipeline.errors import BrokenReplyError, PausedError
+from pipeline.progress import log
+from pipeline.sources.isolation import HiddenBugError, unwell
+from pipeline.sources.protocol import Harvest
+
+_MOST_FAILURES_IN_A_ROW = 10
+
+
+def fetch_closing_times(
+    harvest: Harvest,
+    is_closed: pc.Expression,
+    allowance: int,
+    store_history: Callable[[dict[str, Any]], object],
+) -> None:
+    """Store the histories of closed bugs that lack one, newest first, up to `allowance`."""
+    if harvest.resumed:
+        return  # the walk that follows has the first claim on the budget
+    closed = harvest.lacking_history().filter(is_closed)
+    bugs = closed.select(["bug_id", "merged_with"]).to_pylist()
+    bugs.sort(key=lambda bug: -int(bug["bug_id"]))
+    stored = failures = 0
+    for bug in bugs:
+        if stored == allowance:
+            break
+        try:
+            store_history(bug)
+            stored, failures = stored + 1, 0
+        except (BrokenReplyError, HiddenBugError) as error:
+            failures += 1
+            if failures == _MOST_FAILURES_IN_A_ROW:
+                raise unwell(error) from None
+        except PausedError as pause:
+            log.warning("%s", pause)
+            break
+    if stored < len(bugs):
+        log.warning(
+            "%s closing times stay estimated until later refreshes read those bugs' histories.",
+            f"{len(bugs) - stored:,}",
+        )

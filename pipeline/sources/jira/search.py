@@ -1,0 +1,88 @@
+"""Jira's search. Server pages by offset; Cloud has retired that and pages by token."""
+
+import base64
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from pipeline.config.sources import JiraSource
+from pipeline.errors import SourceError, TransientError
+from pipeline.sources.client import Client
+from pipeline.sources.credentials import Credentials
+from pipeline.sources.replies import Reply
+
+
+class QueryRefusedError(SourceError):
+    """Jira does not accept the query; the message holds its reasons."""
+
+
+class _RetiredError(SourceError):
+    """The site has retired this search, as Cloud has Server's."""
+
+
+class Found(NamedTuple):
+    body: bytes
+    issues: list[dict[str, Any]]
+    following: str | None  # an offset or a token
+
+
+class Search:
+    def __init__(self, source: JiraSource, client: Client) -> None:
+        self.is_cloud = False  # until the site says so
+        self._url, self._client = source.url, client
+        if client.key:
+            pair = base64.b64encode(f"{source.user}:{client.key}".encode()).decode()
+            authorization = f"Basic {pair}" if source.user else f"Bearer {client.key}"
+            client.authenticate(Credentials(headers={"Authorization": authorization}))
+
+    def __call__(
+        self, jql: str, fields: Sequence[str], size: int, following: str | None = None
+    ) -> Found:
+        params = {"jql": jql, "fields": ",".join(fields), "maxResults": size}
+        if not self.is_cloud:
+            try:
+                return self._by_offset(params, int(following or 0))
+            except _RetiredError:
+                self.is_cloud = True
+        token = {"nextPageToken": following} if following else {}
+        body, content = self._get("3/search/jql", {**params, **token})
+        following = None if content.get("isLast") else content.get("nextPageToken") or None
+        return Found(body, _issues(content), following)
+
+    def _by_offset(self, params: dict[str, Any], offset: int) -> Found:
+        body, content = self._get("2/search", {**params, "startAt": offset})
+        end, total = offset + len(content["issues"]), content.get("total")
+        has_more = end < total if isinstance(total, int) else end > offset
+        if has_more and end == offset:
+            raise TransientError(
+                f"Jira counts {total:,} issues but sends none from place {offset:,} on, as it does "
+                "while its index is rebuilt. Refresh again later to resume."
+            )
+        return Found(body, _issues(content), str(end) if has_more else None)
+
+    def _get(self, path: str, params: dict[str, Any]) -> tuple[bytes, dict[str, Any]]:
+        url = f"{self._url}/rest/api/{path}"
+        headers = {"Accept": "application/json"}
+        return self._client.request(url, self._read, params=params, headers=headers)
+
+    def _read(self, reply: Reply) -> tuple[bytes, dict[str, Any]]:
+        is_object = reply.body.lstrip().startswith(b"{")
+        content = reply.json() if is_object or reply.status == 200 else {}
+        content = content if isinstance(content, dict) else {}
+        said = " ".join(" ".join(map(str, content.get("errorMessages") or ())).split())
+        if reply.status == 400 and said:
+            raise QueryRefusedError(
+                f"Jira refused the search: {said[:300]} Check `projects`, which takes keys such "
+                f"as ZOOKEEPER. A private project needs a key. {self._client.key_advice()}"
+            )
+        if reply.status == 410 and not self.is_cloud:
+            raise _RetiredError
+        if reply.status != 200:
+            raise self._client.unexpected(reply, said)
+        if not isinstance(content.get("issues"), list):
+            detail = f" ({said[:200]})" if said else ""
+            raise SourceError(f"{reply.url} did not answer like Jira{detail}. Check the url.")
+        return reply.body, content
+
+
+def _issues(content: dict[str, Any]) -> list[dict[str, Any]]:
+    return [issue for issue in content["issues"] if isinstance(issue, dict)]

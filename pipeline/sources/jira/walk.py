@@ -1,0 +1,109 @@
+"""The walk over Jira projects, in order of last change."""
+
+import json
+from collections.abc import Sequence
+from datetime import datetime
+
+from pipeline.config.sources import JiraSource
+from pipeline.errors import BrokenReplyError
+from pipeline.sources.by_change import ListPage, row_of, walk_by_change
+from pipeline.sources.client import Client
+from pipeline.sources.isolation import HiddenBugError, Isolator, batched, is_gap, unwell
+from pipeline.sources.jira.replies import FIELDS, ISSUES
+from pipeline.sources.jira.search import Found, QueryRefusedError, Search
+from pipeline.sources.json_items import name_of
+from pipeline.sources.names import refuse_empty
+from pipeline.sources.protocol import Harvest
+
+_BATCH = 100
+_LIGHT = ("updated",)
+
+
+def fetch(source: JiraSource, client: Client, harvest: Harvest) -> None:
+    search = Search(source, client)
+    held = harvest.held()
+    keys = {bug_id.rpartition("-")[0] for bug_id in held["bug_id"].to_pylist()}
+    # Cloud answers an unknown project, and a wrong key, with no issues.
+    refuse_empty(
+        "projects",
+        source.projects,
+        [*keys, *held["project"].unique().to_pylist()],
+        lambda name: search(_one_of("project", [name]), _LIGHT, 1).issues,
+        f"A private project needs a key. {client.key_advice()}",
+    )
+    listing = _Listing(search, source.projects, harvest)
+    walk_by_change(listing, harvest)
+    listing.retry_rejected()
+
+
+class _Listing:
+    def __init__(self, search: Search, projects: Sequence[str], harvest: Harvest) -> None:
+        self._search, self._harvest = search, harvest
+        self._projects = _one_of("project", projects)
+        rejected = {key for key in harvest.rejected() if not is_gap(key)}
+        self._untried = set(rejected)
+        self._isolator = Isolator[str](
+            self._store_keys,
+            probe=lambda: search(self._projects, _LIGHT, 1),
+            on_broken=harvest.reject,
+            on_hidden=lambda key: harvest.departed([key]),
+            known_broken=rejected,
+        )
+
+    def page(self, since: datetime | None, size: int, following: str | None) -> ListPage:
+        # A date in JQL is read in the caller's own zone; milliseconds since 1970 are not.
+        changed = f" AND updated >= {int(since.timestamp()) * 1000}" if since else ""
+        jql = f"{self._projects}{changed} ORDER BY updated ASC, key ASC"
+        try:
+            found = self._search(jql, FIELDS, size, following)
+            self._harvest.store(ISSUES, found.body)
+        except BrokenReplyError:
+            found = self._keys_only(jql, size, following)
+            self._isolator.fetch_all(_keys(found))
+        self._untried.difference_update(_keys(found))
+        rows = [
+            row_of(issue.get("key"), name_of(issue, "fields", "updated")) for issue in found.issues
+        ]
+        return ListPage(rows, found.following)
+
+    def row(self, since: datetime | None, index: int) -> ListPage:
+        return self.page(since, 1, str(index))
+
+    def retry_rejected(self) -> None:
+        for batch in batched(sorted(self._untried), _BATCH):
+            self._isolator.fetch_all(batch)
+
+    def _keys_only(self, jql: str, size: int, following: str | None) -> Found:
+        """One bad record fails its whole page, but the page's keys may still be listed."""
+        try:
+            return self._search(jql, _LIGHT, size, following)
+        except BrokenReplyError as error:
+            if self._search.is_cloud:  # it has no offsets with which to step over a row
+                raise unwell(error) from None
+            raise
+
+    def _store_keys(self, keys: Sequence[str]) -> None:
+        missing = list(keys)
+        while missing:
+            try:
+                jql = f"{self._projects} AND {_one_of('key', missing)}"
+                found = self._search(jql, FIELDS, len(missing))
+            except QueryRefusedError as error:
+                if any(key in str(error) for key in missing):
+                    raise HiddenBugError(str(error)) from None
+                raise
+            self._harvest.store(ISSUES, found.body)
+            answered = set(_keys(found))
+            if answered.isdisjoint(missing):
+                break
+            missing = [key for key in missing if key not in answered]
+        self._harvest.departed(missing)
+
+
+def _one_of(field: str, names: Sequence[str]) -> str:
+    quoted = ", ".join(json.dumps(name, ensure_ascii=False) for name in names)
+    return f"{field} = {quoted}" if len(names) == 1 else f"{field} in ({quoted})"
+
+
+def _keys(found: Found) -> list[str]:
+    return [issue["key"] for issue in found.issues if isinstance(issue.get("key"), str)]

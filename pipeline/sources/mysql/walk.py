@@ -1,0 +1,150 @@
+"""The walk over MySQL's tracker, which pages only by offset and has no "changed since".
+
+A refresh reads the page of newest changes and the page of newest bugs. If either does not reach
+back to the last walk, the whole list is read in order of id.
+"""
+
+from datetime import datetime, timedelta
+from functools import partial
+
+from pipeline.config.sources import MysqlSource
+from pipeline.errors import BrokenReplyError, SourceError
+from pipeline.sources.client import Client
+from pipeline.sources.isolation import MOST_GAPS_IN_A_ROW, reject_gaps, reopen_gaps, unwell
+from pipeline.sources.mysql.search import BUGS, PAGE, search
+from pipeline.sources.names import refuse_empty
+from pipeline.sources.protocol import Harvest
+
+_ANY_ZONE = timedelta(days=1)  # the site's times carry no zone, and `timezone` may be wrong
+_MOST_FRUITLESS_STEPS = 30
+
+# Ids in the list's order; None stands for a row that cannot be read.
+_Window = list[int | None]
+
+
+def fetch(source: MysqlSource, client: Client, harvest: Harvest) -> None:
+    refuse_empty(
+        "categories",
+        source.categories,
+        harvest.held()["component"].unique().to_pylist(),
+        lambda name: search(client, source.url, [name], size=1)[1],
+    )
+    walk = _Walk(source, client, harvest)
+    if harvest.position or reopen_gaps(harvest) or not walk.recent_changes():
+        walk.whole_list()
+        harvest.commit(listed_all=True)
+
+
+class _Walk:
+    def __init__(self, source: MysqlSource, client: Client, harvest: Harvest) -> None:
+        self._search = partial(search, client, source.url, source.categories)
+        self._harvest = harvest
+        self._last_id: int = harvest.position.get("last_id", 0)  # all up to here have been read
+
+    def recent_changes(self) -> bool:
+        """Fetch them, and say whether that was all. A single page cannot shift."""
+        since, last_walk = self._harvest.since, self._harvest.last_walk
+        if not since or not last_walk:
+            return False
+        reach = min(since, last_walk - _ANY_ZONE)
+        try:
+            # A bug that nobody has touched may have no time of change.
+            return self._reaches("mtime", "updated_at", reach) and self._reaches(
+                "id", "opened_at", reach
+            )
+        except BrokenReplyError:
+            return False
+
+    def whole_list(self) -> None:
+        """Start each page on the last row already read. If that is gone, the list has shifted."""
+        offset = self._harvest.position.get("offset", 0)
+        back, fruitless = 1, 0
+        while fruitless < _MOST_FRUITLESS_STEPS:
+            fruitless, last_id = fruitless + 1, self._last_id
+            begin = max(offset - back, 0)
+            ids = self._window(begin)
+            if begin and not _starts_by(ids, last_id):
+                back *= 2
+                continue
+            offset, back = begin + len(ids), 1
+            if _highest(ids) <= last_id:
+                # The end, or pages too short to overlap: look ahead, then behind for a shift.
+                ahead = self._window(offset)
+                if offset and not _starts_by(self._window(offset - 1, 1), last_id):
+                    continue
+                if not ahead:
+                    self._finish(ids, offset)
+                    return
+                ids, offset = [*ids, *ahead], offset + len(ahead)
+            if _highest(ids) > last_id:
+                reject_gaps(self._harvest, _gap_places(ids, last_id, closed=True))
+                self._last_id, fruitless = _highest(ids), 0
+                while ids.pop() is None:
+                    offset -= 1  # a gap is recorded once the row after it is known
+            self._harvest.checkpoint(offset=offset, last_id=self._last_id)
+        raise SourceError(
+            "The tracker's list does not move on from one page to the next, so bugs would be "
+            "lost. Refresh again later, or save an export and use a `file` source."
+        )
+
+    def _finish(self, ids: _Window, length: int) -> None:
+        if not length and not len(self._harvest.held()):
+            raise SourceError("The tracker lists no bug at all. Check the source's url.")
+        # An empty body is taken for the end of the list only while rows before it can be read.
+        before = range(length - 1, max(length - MOST_GAPS_IN_A_ROW - 2, -1), -1)
+        if length and not any(ids) and not any(any(self._window(at, 1)) for at in before):
+            raise unwell("every reply is cut or garbled")
+        reject_gaps(self._harvest, _gap_places(ids, self._last_id, closed=False))
+
+    def _reaches(self, order: str, column: str, reach: datetime) -> bool:
+        body, ids = self._search(order=(order, "DESC"))
+        if not ids:
+            return False
+        times = self._harvest.store(BUGS, body).records[column].to_pylist()
+        known = [moment for moment in times if moment]
+        keys = ids if order == "id" else known
+        in_order = bool(known) and keys == sorted(keys, reverse=True)
+        return in_order and (times[-1] is None or times[-1] < reach)
+
+    def _window(self, begin: int, size: int = PAGE) -> _Window:
+        try:
+            body, ids = self._search(begin=begin, size=size)
+        except BrokenReplyError as error:
+            return self._in_halves(begin, size, error) if size > 1 else [None]
+        if ids != sorted(ids):
+            raise SourceError(
+                "The tracker does not order its list by id as asked, so bugs would be lost. "
+                "Save an export from it and use a `file` source."
+            )
+        if ids and ids[-1] > self._last_id:
+            self._harvest.store(BUGS, body)
+        return list(ids)
+
+    def _in_halves(self, begin: int, size: int, cause: BrokenReplyError) -> _Window:
+        half = size // 2
+        ids = self._window(begin, half)
+        # Without a gap the failure has passed or lies further on, and this is just a short page.
+        if len(ids) == half and (None in ids or size < 4 * MOST_GAPS_IN_A_ROW):
+            ids += self._window(begin + half, size - half)
+        if ids[-MOST_GAPS_IN_A_ROW - 1 :] == [None] * (MOST_GAPS_IN_A_ROW + 1):
+            raise unwell(cause)
+        return ids
+
+
+def _starts_by(ids: _Window, last_id: int) -> bool:
+    return bool(ids) and (ids[0] or 0) <= last_id
+
+
+def _highest(ids: _Window) -> int:
+    return max(filter(None, ids), default=0)
+
+
+def _gap_places(ids: _Window, last_id: int, *, closed: bool) -> list[str]:
+    """For each gap past `last_id`, the id before it. `closed` leaves out gaps at the very end."""
+    places, before = [], last_id
+    for bug_id in ids:
+        if bug_id is not None:
+            before = bug_id
+        elif before >= last_id and not (closed and before == _highest(ids)):
+            places.append(str(before))
+    return places

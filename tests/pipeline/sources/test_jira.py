@@ -1,0 +1,114 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from pipeline.sources.jira.replies import read_issues
+from tests.trackers.base import SERVER_ERROR, json_reply
+from tests.workspaces import at
+
+both = pytest.mark.parametrize("name", ["jira-server", "jira-cloud"])
+
+
+def test_an_issue_as_a_record():
+    fields = {
+        "created": "2019-04-02T10:11:12.000+0200",
+        "resolutiondate": None,
+        "resolution": None,
+        "priority": {"name": "Blocker"},
+        "issuetype": {"name": "Bug"},
+        "status": {"name": "Wartend", "statusCategory": {"key": "indeterminate"}},
+        "project": {"key": "DEMO", "name": "Demo Server"},
+        "components": [{"name": "web"}, {"name": "core"}],
+        "reporter": {"accountId": "5b10", "displayName": "Ann"},
+    }
+    parsed = read_issues([{"id": "100200", "key": "DEMO-7", "fields": fields}, {"key": "DEMO-8"}])
+    said = {key: value for key, value in parsed.records.to_pylist()[0].items() if value is not None}
+    assert said == {
+        **{"bug_id": "DEMO-7", "stable_id": "100200", "tracker": "jira", "project": "Demo Server"},
+        **{"opened_at": at("2019-04-02 08:11:12"), "severity": "Blocker", "kind": "Bug"},
+        **{"status": "Wartend", "is_open": True, "resolution": "", "component": "core, web"},
+        "reporter": "5b10",
+    }
+    assert [reject.bug_id for reject in parsed.rejects] == ["DEMO-8"]
+
+
+def test_cloud_is_found_out_with_one_request(start):
+    rig = start("jira-cloud")
+    rig.ingest()
+    assert [request.path for request in rig.requests].count("/rest/api/2/search") == 1
+
+
+@both
+def test_an_unknown_project_is_named(start, name):
+    error = start(name, projects=["FROB", "FROBB"]).ingest().error
+    assert "'FROBB'" in error
+    assert "`projects`" in error
+
+
+@both
+def test_an_issue_that_moves_between_mined_projects_stays_one_row(start, name):
+    rig = start(name, 4, projects=["FROB", "OTHER"])
+    rig.bugs[1].project = "other"
+    rig.ingest()
+    rig.edit(2, project="other")
+    rig.mine.refresh()
+    assert set(rig.mine.bugs.index) == {"OTHER-1", "OTHER-2", "FROB-3", "FROB-4"}
+    rig.mine.refresh(full=True)
+    assert (len(rig.mine.bugs), rig.vanished()) == (4, set())
+
+
+@both
+def test_a_deleted_key_does_not_fail_the_retry_of_the_others(start, name):
+    rig = start(name)
+    rig.tracker.broken = {2, 5}
+    rig.ingest()
+    rig.heal()
+    del rig.bugs[2]
+    rig.mine.refresh()
+    assert rig.mined() == rig.truth()
+    assert rig.mine.table("rejects").empty
+
+
+def test_server_steps_over_an_issue_that_breaks_even_the_list_of_keys(start):
+    rig = start("jira-server", retries=0)
+    rig.fail(lambda reply: SERVER_ERROR if b'"FROB-5"' in reply.body else reply)
+    rig.mine.refresh()
+    assert rig.truth().keys() - rig.mined().keys() == {"FROB-5"}
+    assert len(rig.mine.table("rejects")) == 1
+
+
+def test_an_empty_page_before_the_stated_total_is_not_the_end(start):
+    rig = start("jira-server")
+    rig.fail(lambda reply: json_reply({"startAt": 0, "total": 12, "issues": []}), after=1)
+    assert "counts 12 issues but sends none" in rig.ingest().error
+
+
+def test_on_cloud_an_empty_page_with_a_token_is_not_the_end(start):
+    rig = start("jira-cloud")
+    answer = rig.tracker
+
+    def empty_first(request):
+        if request.value("maxResults") == "100" and not request.value("nextPageToken"):
+            return json_reply({"issues": [], "nextPageToken": "go on"})
+        query = {key: value for key, value in request.query.items() if value != ["go on"]}
+        return answer(replace(request, query=query))
+
+    rig.tracker = empty_first
+    rig.mine.refresh()
+    assert rig.mined() == rig.truth()
+
+
+def test_a_token_that_repeats_fails_loudly(start):
+    rig = start("jira-cloud")
+    rig.tracker.cap = 3
+    for bug in rig.bugs.values():
+        bug.updated_at = at("2024-03-01")
+
+    def stuck(reply):
+        token = rig.requests[-1].value("nextPageToken")
+        return json_reply({**json.loads(reply.body), "nextPageToken": token}) if token else reply
+
+    rig.fail(stuck)
+    assert "never end" in rig.mine.attempt().error
+    assert not rig.mine.manifest
