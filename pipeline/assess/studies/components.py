@@ -15,9 +15,10 @@ from models.components import (
 )
 from models.status import Status
 from pipeline.assess.studies.diffusion_figures import (
-    draw_moments,
+    draw_mtbfs,
     draw_observed,
     draw_paths,
+    draw_variance,
     record_end,
 )
 from pipeline.assess.studies.scope import DATA, Scope
@@ -69,14 +70,17 @@ def study_components(study: ComponentStudy, scope: Scope, sheet: Sheet) -> None:
         _record_fit(candidate, system, scope, sheet)
         figure.line(candidate.name, scope.times, candidate.model.expected(scope.times))
     draw_paths(lead.name, lead.model, cumulative, study.seed, scope, sheet)
-    draw_moments({candidate.name: candidate.model for candidate in shown}, scope, sheet)
+    # A sigma that only suits the trend gives a variance so large that it flattens the others.
+    credible = [candidate for candidate in shown if candidate.fit.sigma_is_credible] or [lead]
+    draw_variance({candidate.name: candidate.model for candidate in credible}, scope, sheet)
+    draw_mtbfs({candidate.name: candidate.model for candidate in shown}, scope, sheet)
     _draw_transitions(lead, cumulative, scope, sheet)
-    halfway_error = _predict(lead, system, initial, scope, sheet)
+    record = _predict(lead, system, initial, scope, sheet)
 
     sentences = [
         _growth(system, initial),
         _choice(best_of_paper, lead),
-        _trust(lead, len(system.names), halfway_error),
+        _trust(lead, len(system.names), record),
     ]
     sheet.conclude(sentences, rests_on=[DATA, WEIGHTS, lead.name])
 
@@ -148,10 +152,8 @@ def _draw_transitions(lead: _Candidate, cumulative: np.ndarray, scope: Scope, sh
         figure.line(f"at most {faults:,} faults", scope.times, chances)
 
 
-def _predict(
-    lead: _Candidate, system: System, initial: int, scope: Scope, sheet: Sheet
-) -> float | None:
-    """Draws the predicted relative error, and returns the one from half of the months."""
+def _predict(lead: _Candidate, system: System, initial: int, scope: Scope, sheet: Sheet) -> str:
+    """Draws the predicted relative error, and says how large it is."""
     cut_offs = sorted({max(int(share * scope.months), 1) for share in _CUT_OFFS})
     result = predicted_relative_error(
         system.counts,
@@ -163,8 +165,9 @@ def _predict(
         cut_offs=cut_offs,
     )
     sheet.part(_PREDICTION, result.status, result.reason)
-    if result.status is not Status.OK:
-        return None
+    errors = {n: e for n, e in zip(cut_offs, result.errors, strict=True) if e is not None}
+    if not errors:
+        return "There are too few data to test its predictions"
     figure = sheet.figure(
         "prediction",
         "Predicted relative error",
@@ -175,9 +178,13 @@ def _predict(
         "count includes the faults known at the start; both flatter it.",
     )
     figure.line(lead.name, result.cut_offs, result.errors)
-    halfway = result.errors[cut_offs.index(scope.months // 2)]
-    sheet.values(_PREDICTION, {"relative error from half of the months": halfway})
-    return halfway
+    worst = max(map(abs, errors.values()))
+    typical = float(np.median(np.abs(list(errors.values()))))
+    sheet.values(_PREDICTION, {"median relative error": typical, "largest relative error": worst})
+    return (
+        f"Predicting the last count from earlier months, it typically misses by "
+        f"{percent(typical)} and at worst by {percent(worst)}"
+    )
 
 
 def _growth(system: System, initial: int) -> str:
@@ -185,8 +192,7 @@ def _growth(system: System, initial: int) -> str:
         f"Faults grew from {initial:,} to {initial + system.counts.sum():,} in "
         f"{len(system.counts)} months"
     )
-    if len(system.names) > 1:
-        heaviest = int(np.argmax(system.weights[:-1] if system.pooled else system.weights))
+    if len(system.names) > 1 and (heaviest := system.heaviest) is not None:
         sentence += (
             f"; by {system.basis}, {system.names[heaviest]} is the heaviest component "
             f"({percent(system.weights[heaviest])})"
@@ -210,18 +216,8 @@ def _choice(papers: _Candidate, lead: _Candidate) -> str:
     )
 
 
-def _trust(lead: _Candidate, components: int, halfway_error: float | None) -> str:
-    if halfway_error is None:
-        sentence = "There are too few data to test a prediction from half of the months"
-    else:
-        sentence = (
-            f"From half of the months it would have put the last count "
-            f"{percent(abs(halfway_error))} too {'high' if halfway_error > 0 else 'low'}"
-        )
+def _trust(lead: _Candidate, components: int, record: str) -> str:
     if unidentified := len(lead.fit.unidentified):
-        sentence += (
-            f"; the data do not determine {unidentified} of the {components} detection rates"
-        )
-    elif lead.fit.status is not Status.OK:
-        sentence += f"; {lead.fit.reason}"
-    return f"{sentence}."
+        share = "any" if unidentified == components else str(unidentified)
+        return f"{record}; the data do not determine {share} of the detection rates."
+    return f"{record}." if lead.fit.status is Status.OK else f"{record}; {lead.fit.reason}."

@@ -40,14 +40,19 @@ def draw_paths(
         figure.line(f"simulated path {number}", times, path, "path")
 
 
-def draw_moments(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> None:
-    variance = sheet.figure(
+def draw_variance(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> None:
+    figure = sheet.figure(
         "variance",
         "Variance of the number of faults",
         scope.axis,
         "Variance (faults²)",
         "How widely the process scatters about its expected count.",
     )
+    for name, model in models.items():
+        figure.line(name, scope.times, model.variance(scope.times))
+
+
+def draw_mtbfs(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> None:
     instantaneous = sheet.figure(
         "instantaneous-mtbf",
         "Instantaneous MTBF",
@@ -65,7 +70,6 @@ def draw_moments(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> Non
     )
     times = scope.times
     for name, model in models.items():
-        variance.line(name, times, model.variance(times))
         instantaneous.line(name, times, model.instantaneous_mtbf(times))
         cumulative.line(name, times, model.cumulative_mtbf(times))
 

@@ -32,7 +32,7 @@ _SMALL_POPULATION = 100  # below it, one standard error of an observed reliabili
 
 
 def study_hardware(study: HardwareStudy, scope: Scope, sheet: Sheet) -> None:
-    table = _life_table(study, scope, sheet)
+    table, caveat = _life_table(study, scope, sheet)
     compared = fit_hazards(table)
     fits: dict[str, HazardFit[Any]] = {
         _LINE: compared.linear,
@@ -51,7 +51,7 @@ def study_hardware(study: HardwareStudy, scope: Scope, sheet: Sheet) -> None:
     if not errors:
         raise NoResultError(compared.linear.reason)
     used = _LINE if compared.linear.status is Status.OK else min(errors, key=errors.__getitem__)
-    sentences = [_observation(table, study), _comparison(used, fits[used], errors)]
+    sentences = [_observation(table, caveat), _comparison(used, fits[used], errors)]
     if study.parts and (law := fits[used].model):
         parts = [_hardware_part(*item) for item in study.parts.items()]
         system = system_reliability(law, parts, np.linspace(0, scope.months, 61))
@@ -60,7 +60,8 @@ def study_hardware(study: HardwareStudy, scope: Scope, sheet: Sheet) -> None:
     sheet.conclude(sentences, rests_on=[DATA, used])
 
 
-def _life_table(study: HardwareStudy, scope: Scope, sheet: Sheet) -> LifeTable:
+def _life_table(study: HardwareStudy, scope: Scope, sheet: Sheet) -> tuple[LifeTable, str]:
+    """The table, and what a reader must know about its population, if anything."""
     reported = {project.name.casefold() for project in scope.projects}
     asked = _asked_of_trackers(scope)
     size, members = _population(study, reported, asked)
@@ -79,17 +80,24 @@ def _life_table(study: HardwareStudy, scope: Scope, sheet: Sheet) -> LifeTable:
             "`projects`, so they cannot be seen to fail"
         )
     scope.describe(sheet, doubts)
+    unreported = size - len(members & reported)
     packages = {
         "population": size,
         "failed": sum(table.failures),
-        "without any report in the tables": size - len(members & reported),
+        "without any report in the tables": unreported,
         "with reports but outside the population": len(reported - members),
     }
     sheet.values(DATA, packages, "packages")
     sheet.values(DATA, {"observed reliability at the end": table.reliability[-1]})
     sources = listing(sorted({project.source for project in inside}))
     sheet.subject = f"{size:,} packages of {sources}, {scope.span}"
-    return table
+    if doubts:
+        return table, doubts[0]
+    if asked is None and 2 * unreported > size:
+        return table, f"that assumes the {unreported:,} with no report at all were not left out"
+    if not asked and study.population is None:
+        return table, "no population is given, so bug-free packages may be missing"
+    return table, "so few packages give only rough figures" if size < _SMALL_POPULATION else ""
 
 
 def _asked_of_trackers(scope: Scope) -> set[str] | None:
@@ -184,14 +192,10 @@ def _record_system(
     sheet.values(_SYSTEM, overstatements, "share of system reliability")
 
 
-def _observation(table: LifeTable, study: HardwareStudy) -> str:
-    caveat = ""
-    if table.population < _SMALL_POPULATION:
-        caveat = "; so few packages give only rough figures"
-    elif study.population is None:
-        caveat = "; no population is given, so bug-free packages may be missing"
+def _observation(table: LifeTable, caveat: str) -> str:
     failed, at_once = sum(table.failures), table.failures[0]
     rush = f" ({at_once:,} in the first)" if 2 * at_once > failed else ""
+    caveat = caveat and f"; {caveat}"
     return (
         f"{failed:,} of {table.population:,} packages had a bug within {len(table.times)} "
         f"months{rush}, leaving {percent(table.reliability[-1])} without one{caveat}."

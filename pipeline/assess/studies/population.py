@@ -16,6 +16,7 @@ MAX_BYTES = 256 * 2**20  # packed or unpacked; Debian's largest index is about a
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
 _INDEX_FIELD = re.compile(r"^(Package|Source|Extra-Source-Only):[ \t]*(\S+)", re.M | re.I)
 _HEADINGS = {"package", "packages", "source", "source package", "name", "project"}
+_MOST_HEADING_LINES = 4
 
 
 def population_checksum(path: Path) -> str | None:
@@ -69,7 +70,7 @@ def _from_index(text: str) -> set[str]:
 def _from_list(text: str, name: str) -> set[str]:
     packages = []
     for number, line in enumerate(text.splitlines(), 1):
-        entry = re.sub(r'(^"?|\s)#.*', "", line)
+        entry = re.sub(r'^```.*|(^"?|\s)#.*', "", line)
         cells = [bare for cell in re.split("[,;\t]", entry) if (bare := cell.strip().strip('"'))]
         if len(cells) > 1 or re.search("[<>\0]", entry):
             raise InputError(
@@ -77,5 +78,7 @@ def _from_list(text: str, name: str) -> set[str]:
                 "give one name a line, or a Debian Sources or Packages index"
             )
         packages += cells
-    has_heading = packages and packages[0].casefold() in _HEADINGS
-    return set(packages[1:] if has_heading else packages)
+    # A spreadsheet's column has a heading, perhaps with a title above it.
+    top = enumerate(packages[:_MOST_HEADING_LINES], 1)
+    first = next((place for place, entry in top if entry.casefold() in _HEADINGS), 0)
+    return set(packages[first:])

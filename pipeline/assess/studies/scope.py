@@ -12,6 +12,7 @@ from pipeline.assess.studies.wording import listing, month_name
 from pipeline.config.sections import Config
 from pipeline.config.studies import ComponentStudy, HardwareStudy, PortingStudy, StackStudy
 from pipeline.discretise.months import first_day, month_of
+from pipeline.errors import InputError
 
 DAYS_PER_MONTH = 365.25 / 12
 DATA = "data"  # the part that describes a study's input
@@ -35,7 +36,9 @@ class Scope:
         self.matches = {reference: catalogue.find(reference) for reference in study.projects}
         named = {project.label: project for found in self.matches.values() for project in found}
         # A combined project holds its members' bugs already.
-        inside = {label for project in named.values() for label in project.members}
+        inside = Counter(label for project in named.values() for label in project.members)
+        if twice := [label for label, times in inside.items() if times > 1]:
+            raise InputError(f"{twice[0]} is part of two of these projects, and would count twice")
         self.projects = [project for label, project in named.items() if label not in inside]
 
         self.first = month_of(study.start) + (study.start.day > 1)

@@ -5,9 +5,10 @@ import numpy as np
 from models.stack import Form, StackFit, StackModel, fit_stack, performability
 from models.status import Status
 from pipeline.assess.studies.diffusion_figures import (
-    draw_moments,
+    draw_mtbfs,
     draw_observed,
     draw_paths,
+    draw_variance,
     record_end,
 )
 from pipeline.assess.studies.repairs import Repairs, study_repairs
@@ -42,7 +43,8 @@ def study_stack(study: StackStudy, scope: Scope, sheet: Sheet) -> None:
         sheet.values(name, {"AIC above the better form": aics[name] - aics[best]})
     draw_paths(best, models[best], cumulative, study.seed, scope, sheet)
     _draw_remaining(fits, scope, sheet)
-    draw_moments(models, scope, sheet)
+    draw_variance(models, scope, sheet)
+    draw_mtbfs(models, scope, sheet)
 
     ratio = _performability(study, best, models[best], repairs, scope, sheet)
     sentences = [

@@ -20,14 +20,15 @@ from pipeline.config.studies import ComponentStudy
 from pipeline.errors import InputError
 
 WEIGHTS = "weights"
+_UNASSIGNED = "(no component)"
 _BASES = {"faults": "fault shares", "lines": "lines of code", "network": "the neural network"}
 _SEVERITY_RANKS = {"feature": 0, "minor": 1, "normal": 2, "unknown": 2, "major": 3, "critical": 4}
 
 
 @dataclass(frozen=True)
 class System:
-    names: list[str]  # of the components; if `pooled`, the last is the pool of small ones
-    pooled: bool
+    names: list[str]  # of the components, a pool of small ones last
+    heaviest: int | None  # among those that are neither the pool nor the unassigned bugs
     weights: tuple[float, ...]
     basis: str
     counts: np.ndarray  # the whole system's faults a month
@@ -67,8 +68,10 @@ def weigh(study: ComponentStudy, scope: Scope, sheet: Sheet) -> System:
     _record(kind, shown, names, sheet)
     if not shown[kind].values:
         raise NoResultError(shown[kind].reason, shown[kind].status)
-    pooled = len(tally) > len(names)
-    return System(names, pooled, shown[kind].values, _BASES[kind], counts.sum(axis=1), earlier)
+    weights = shown[kind].values
+    proper = [place for place, name in enumerate(names) if name in tally and name != _UNASSIGNED]
+    heaviest = max(proper, key=weights.__getitem__, default=None)
+    return System(names, heaviest, weights, _BASES[kind], counts.sum(axis=1), earlier)
 
 
 def _components_of(
@@ -82,7 +85,7 @@ def _components_of(
             name = scope.name_of(project)
             spellings |= {project.label.casefold(): name, name.casefold(): name}
     else:
-        labels = [label or "(no component)" for label in bugs["component"].to_pylist()]
+        labels = [label or _UNASSIGNED for label in bugs["component"].to_pylist()]
         spellings = {label.casefold(): label for label in sorted(set(labels))}
         labels = [spellings[label.casefold()] for label in labels]
 
