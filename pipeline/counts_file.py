@@ -1,6 +1,7 @@
 """COUNTS.csv: a `count` for each period, and optionally its `series`, `month` and `length`."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -10,7 +11,7 @@ from pathlib import Path
 from pipeline.errors import InputError
 from pipeline.sources.files.months import read_months
 from pipeline.sources.files.spellings import FOOTER, fold
-from pipeline.sources.files.splitting import DELIMITERS, Splitter, with_plain_line_ends
+from pipeline.sources.files.splitting import DELIMITERS, Splitter, miscount, with_plain_line_ends
 from pipeline.sources.files.unpacking import gunzip, read_saved_file
 from pipeline.text import decode_text
 
@@ -91,7 +92,7 @@ def _text_rows(content: bytes, start: int, splitter: Splitter) -> Iterator[_Row]
     while start < len(content):
         cells, end, unclosed = splitter.split(content, start)
         fault = "a quote is opened and never closed" if unclosed else None
-        yield _Row(f"line {line}", [cell.strip() for cell in cells], fault)
+        yield _Row(f"line {line}", _tidy(cells), fault)
         line += content.count(b"\n", start, end)
         start = end
 
@@ -104,10 +105,14 @@ def _workbook_table(content: bytes, name: str) -> tuple[list[str], list[_Row]]:
             if _is_header(header):
                 rows = (sheet.get(below, []) for below in range(number + 1, max(sheet) + 1))
                 return header, [
-                    _Row(f"row {below}", [cell.strip() for cell in cells] + [""] * len(header))
+                    _Row(f"row {below}", _tidy(cells) + [""] * len(header))
                     for below, cells in enumerate(rows, number + 1)
                 ]
     raise _no_header(name, "")
+
+
+def _tidy(cells: list[str]) -> list[str]:
+    return [unicodedata.normalize("NFC", cell).strip().strip("\0") for cell in cells]
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -136,19 +141,18 @@ def _periods(rows: list[_Row], header: list[str], columns: dict[str, int], name:
     rows = [row for row in rows if not _is_header(row.cells) or [*map(fold, row.cells)] != folded]
     while rows and _is_footer(rows, columns):
         rows.pop()
-    while rows and not any(rows[0].cells):
-        rows.pop(0)
-    if len(header) > 1:
-        # With one column an empty row is an empty count, and skipping it would shift the rest.
+    # With one column an empty row is an empty count, and skipping it would shift the rest.
+    double_spaced = (
+        len(rows) % 2 == 0 and len(rows) > 2 and not any(any(r.cells) for r in rows[::2])
+    )
+    if len(header) > 1 or double_spaced:
         rows = [row for row in rows if any(row.cells)]
-    elif not any(any(row.cells) for row in rows[1::2]):
-        rows = rows[::2]  # double-spaced
     if not rows:
         raise InputError(f"{name} has a header but no counts. Add one row for each period.")
     for row in rows:
         fault = row.fault
         if any(row.cells[len(header) :]) or len(row.cells) <= max(columns.values()):
-            fault = fault or f"it has {len(row.cells)} cells where the header has {len(header)}"
+            fault = fault or miscount(len(row.cells), len(header))
         if fault:
             raise InputError(f"{name}, {row.place}: {fault}. Mend the row.")
     return rows
@@ -178,7 +182,9 @@ def _is_note(cells: list[str]) -> bool:
 
 def _count(text: str, place: str) -> int:
     if not text:
-        raise InputError(f"{place}: the count is empty. Write 0 for a period without bugs.")
+        raise InputError(
+            f"{place}: the count is empty. Write 0 for a period without bugs, or delete the row."
+        )
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) and not re.search(r",(?!000)", text):
         raise InputError(
             f"{place}: the count {text!r} could be in thousands or have decimals. Counts are "
@@ -212,7 +218,7 @@ def _length(place: str, text: str) -> float:
 
 
 def _number(text: str) -> float | None:
-    text = text.replace("−", "-").replace(",", ".")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace(",", ".")
     is_number = re.fullmatch(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", text)
     return float(text) if is_number else None
 

@@ -17,7 +17,9 @@ _MARKS = {
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "koi8_r"]
 _CODE_PAGES += ["cp866", "cp932", "euc_jp", "gb18030", "big5", "cp949"]
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3,}|[\x81-\x83\x86-\x90\x9d]")
+_STRAY = re.compile("[\udc80-\udcff]")
 _ASCII = bytes(range(128))
+_ENOUGH = 200
 _STEP = 2**22
 
 
@@ -31,7 +33,8 @@ def decode_text(content: bytes, name: str, encoding: str | None = None) -> str:
     recoded = to_utf8(content, name, encoding)
     if recoded.doubt:
         log.warning("%s save it as UTF-8.", recoded.doubt)
-    return recoded.content.decode()
+    # A text that was pasted from a README may still stand in its code fence.
+    return re.sub(r"(?s)\A```\w*(\r?\n.*\n)```\s*\Z", r"\1", recoded.content.decode())
 
 
 def to_utf8(content: bytes, name: str, encoding: str | None = None) -> Utf8:
@@ -47,11 +50,13 @@ def to_utf8(content: bytes, name: str, encoding: str | None = None) -> Utf8:
         return Utf8(content)
     line = content.count(b"\n", 0, fault) + 1
     guess = _guess(content, fault)
-    reading = "its stray bytes were replaced" if guess == "utf-8" else f"was read as {guess}"
-    return Utf8(
-        content.decode(guess, "replace").encode(),
-        f"{name} is not UTF-8 (see line {line}) and {reading}. If letters look wrong,",
-    )
+    if guess == "utf-8":
+        text = _STRAY.sub(_as_western, content.decode(errors="surrogateescape"))
+        reading = "its stray bytes were read as cp1252"
+    else:
+        text, reading = content.decode(guess, "replace"), f"was read as {guess}"
+    doubt = f"{name} is not UTF-8 (see line {line}) and {reading}. If letters look wrong,"
+    return Utf8(text.encode(), doubt)
 
 
 def wide_encoding(content: bytes) -> str | None:
@@ -68,6 +73,8 @@ def wide_encoding(content: bytes) -> str | None:
 
 def first_fault(content: bytes) -> int | None:
     """Where the content stops being UTF-8. Goes step by step, to spare a large file a copy."""
+    if content.isascii():
+        return None
     view, start = memoryview(content), 0
     while start < len(content):
         is_last = start + _STEP >= len(content)
@@ -91,6 +98,10 @@ def _recode(content: bytes, name: str, encoding: str) -> bytes:
         ) from None
 
 
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+
 def _guess(content: bytes, fault: int) -> str:
     start = max(0, fault - _STEP)
     lines = content[start : fault + _STEP].splitlines()
@@ -102,8 +113,11 @@ def _guess(content: bytes, fault: int) -> str:
     # Statistics mistake a few Western accents for other scripts, whose bytes come in runs.
     if sum(map(len, _NOT_WESTERN.findall(sample))) <= 0.2 * high:
         return "cp1252"
+    words = b" ".join(re.findall(rb"[A-Za-z0-9]{0,20}[\x80-\xff][@-\xff]*", sample[:20_000]))
+    # Too short for statistics, but only Cyrillic gives words with capitals in the right place.
+    if len(words) < _ENOUGH and re.fullmatch(rb"(?:[\xc0-\xdf]?[\xe0-\xff]+(?: |$))+", words):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb'[^\s,;"]*[\x80-\xff][^\s,;"]*', sample[:20_000]))
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

@@ -14,6 +14,8 @@ from pipeline.sources.records import Parsed
 from pipeline.storage import checksum
 from pipeline.workspace import Workspace
 
+_OUR_NAMES = ("raw", "tables", "snapshots", "state", "cache", "workspace.json", "config.yaml")
+
 
 @dataclass(frozen=True)
 class _Found:
@@ -52,17 +54,21 @@ def _refuse_emptiness(files: list[tuple[str, Parsed]]) -> None:
         for reject in parsed.rejects:
             place = ", ".join(filter(None, [name, reject.place]))
             raise InputError(
-                f"No bug could be read. The first fault is in {place}: {reject.reason}"
+                f"No bug could be read. The first fault is in {place}: {reject.reason}. Check that "
+                "this is an export of bugs, and that `columns` and `date_order` fit it."
             )
+    if any(parsed.histories for _, parsed in files):
+        raise InputError("These files hold only histories. Add the export of the bugs themselves.")
     names = ", ".join(name for name, _ in files[:3]) or "the files"
     raise InputError(f"There are no bugs in {names}. Export again with a search that finds some.")
 
 
 def _find(source: FileSource, workspace: Workspace) -> list[_Found]:
+    ours = {workspace.root.resolve() / name for name in _OUR_NAMES}
     outright: dict[Path, bool] = {}
     for pattern in source.path:
-        matches = [pattern] if pattern.exists() else _matches(pattern)
-        inside = [file for match in matches for file in _files_in(match, workspace)]
+        matches = [pattern] if pattern.exists() else _matches(pattern, ours)
+        inside = [file for match in matches for file in _files_in(match, ours, set())]
         if not inside:
             fault = "holds no files" if pattern.is_dir() else "does not exist"
             raise InputError(f"{pattern} {fault}. Check the path of the saved export.")
@@ -75,31 +81,45 @@ def _find(source: FileSource, workspace: Workspace) -> list[_Found]:
     ]
 
 
-def _matches(pattern: Path) -> list[Path]:
+def _matches(pattern: Path, ours: set[Path]) -> list[Path]:
     # The folders that exist are taken literally, whatever brackets their names hold.
     root = next(parent for parent in pattern.absolute().parents if parent.is_dir())
     rest = str(pattern.absolute().relative_to(root))
-    return sorted(root / match for match in glob.glob(rest, root_dir=root, recursive=True))  # noqa: PTH207
+    found = sorted(glob.glob(rest, root_dir=root, recursive=True))  # noqa: PTH207
+    real, inside_ours = root.resolve(), tuple(f"{own}{os.sep}" for own in ours)
+    return [
+        root / match for match in found if not f"{real / match}{os.sep}".startswith(inside_ours)
+    ]
 
 
-def _files_in(path: Path, workspace: Workspace) -> list[Path]:
+def _files_in(path: Path, ours: set[Path], seen: set[Path]) -> list[Path]:
+    """`ours` are the workspace's own files and folders, which may lie among the exports."""
     if not path.is_dir():
         return [path]
-    root = workspace.root.resolve()
-    ours = {root / name for name in ("raw", "tables", "snapshots", "state", "cache")}
-    files = []
-    for folder, subfolders, names in os.walk(path):
-        here = Path(folder)
-        subfolders[:] = [
-            name
-            for name in subfolders
-            if not name.startswith((".", "__MACOSX")) and (here / name).resolve() not in ours
-        ]
-        own = {"workspace.json", "config.yaml"} if here.resolve() == root else set()
-        files += [
-            here / name for name in names if not name.startswith((".", "~$")) and name not in own
-        ]
-    return sorted(files)
+    real = path.resolve()
+    if real in seen:  # a link that leads back
+        return []
+    try:
+        names = {child.name for child in path.iterdir()}
+    except OSError as error:
+        raise InputError(f"Cannot list {path}: {error.strerror}. Check its permissions.") from None
+    taken = {own.name for own in ours if own.parent == real}
+    return [
+        file
+        for name in sorted(names - taken)
+        if not _is_clutter(name, names)
+        for file in _files_in(path / name, ours, seen | {real})
+    ]
+
+
+def _is_clutter(name: str, siblings: set[str]) -> bool:
+    """What systems, spreadsheets and a browser's "save page" leave beside a file."""
+    page = name.removesuffix("_files")
+    return (
+        name.startswith((".", "~$"))
+        or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
+        or (page != name and bool({f"{page}.html", f"{page}.htm"} & siblings))
+    )
 
 
 def _printable(name: str) -> str:

@@ -68,33 +68,74 @@ def _differs_from_previous(column: pa.ChunkedArray) -> np.ndarray:
 
 def _number_bugs(copies: pd.DataFrame) -> pd.DataFrame:
     """Tell apart bugs that only share an id: those of other trackers or repositories."""
-    copies = copies.sort_values(["bug_id", "opened_at", "stable_id"], kind="stable")
+    copies = copies.assign(id_code=pd.factorize(copies["bug_id"])[0])
+    copies = copies.sort_values(["id_code", "opened_at", "stable_id", "project"], kind="stable")
+    ids = copies["id_code"]
 
     def differs(values: pd.Series) -> pd.Series:
-        previous = values.groupby(copies["bug_id"]).ffill().groupby(copies["bug_id"]).shift()
-        return values.notna() & previous.notna() & (values != previous)
+        codes = pd.Series(pd.factorize(values)[0], values.index).replace(-1, np.nan)
+        previous = codes.groupby(ids).ffill().groupby(ids).shift()
+        return codes.notna() & previous.notna() & (codes != previous)
 
-    filed_apart = copies["opened_at"].diff() > _SAME_FILING
+    other_project, other_title = differs(copies["project"]), differs(copies["title"])
+    # A table of one's own may number each project's bugs from 1.
+    numbered_apart = (
+        (copies["tracker"] == "generic")
+        & ~differs(copies["seq"])
+        & other_project
+        & (other_title | copies["title"].isna())
+    )
+    gap = copies["opened_at"].diff()
     another = (
-        (copies["bug_id"] != copies["bug_id"].shift())
+        (ids != ids.shift())
         | differs(copies["tracker"].where(copies["tracker"] != "generic"))
         | differs(copies["stable_id"])
-        | (filed_apart & (differs(copies["project"]) | differs(copies["title"])))
+        | ((gap > _SAME_FILING) & (other_project | other_title))
+        | (~_is_zone_shift(copies["opened_at"]) & other_project & other_title)
+        | numbered_apart
     )
     return copies.assign(bug=another.cumsum()).sort_index()
 
 
+def _is_zone_shift(times: pd.Series) -> pd.Series:
+    """Whether each time could be the one before it, in another zone or less precisely given."""
+    minute, is_day = pd.Timedelta(minutes=1), _is_day(times)
+    whole_quarters = (times.diff() + minute) % (15 * minute) < 2 * minute
+    return whole_quarters | is_day | is_day.shift(fill_value=False)
+
+
+def _is_day(times: pd.Series) -> pd.Series:
+    return times == times.dt.floor("D")
+
+
 def _merge_copies(copies: pd.DataFrame) -> pd.DataFrame:
-    copies = copies.sort_values(["bug", "updated_at", "seq"], na_position="first", kind="stable")
-    merged = copies.groupby("bug").last()  # of each column, the last value that is not null
-    stated = copies[copies[_STATE].notna().any(axis=1)].groupby("bug").tail(1).set_index("bug")
-    merged[_STATE] = stated[_STATE].reindex(merged.index)
+    copies = copies.assign(as_of=copies["updated_at"].fillna(copies["closed_at"]))
+    copies = copies.sort_values(["bug", "as_of", "seq"], na_position="first", kind="stable")
+    by_bug = copies.groupby("bug")
+    merged = by_bug.last()  # of each column, the last value that is not null
+    merged[_STATE] = _newest_state(copies).reindex(merged.index)
+
+    # List pages give only the day of filing, and another copy may have the time.
+    timed = copies[~_is_day(copies["opened_at"])].groupby("bug")["opened_at"].last()
+    timed = timed.reindex(merged.index)
+    same_filing = (timed - merged["opened_at"]).abs() <= _SAME_FILING
+    merged["opened_at"] = timed.where(same_filing, merged["opened_at"])
+
     # A closing time from an older copy may have been overtaken by a reopening since.
     dated = copies[copies["closed_at"].notna()].groupby("bug").tail(1).set_index("bug")
-    overtaken = dated["updated_at"] < merged["updated_at"].reindex(dated.index)
+    overtaken = dated["as_of"] < merged["as_of"].reindex(dated.index)
     exact = dated["closed_is_exact"].astype("boolean").fillna(True) & ~overtaken
     merged["closed_is_exact"] = exact.reindex(merged.index)
     return merged.reset_index(drop=True)
+
+
+def _newest_state(copies: pd.DataFrame) -> pd.DataFrame:
+    """An older copy adds to the state only if it has the same status: else they would clash."""
+    stated = copies[copies[_STATE].notna().any(axis=1)]
+    newest = stated.groupby("bug").tail(1)
+    status = stated["bug"].map(newest.set_index("bug")["status"])
+    agrees = stated.index.isin(newest.index) | (status.notna() & (stated["status"] == status))
+    return stated[agrees].groupby("bug")[_STATE].last()
 
 
 def _drop_renamed(bugs: pa.Table, age: list[str]) -> pa.Table:

@@ -48,6 +48,8 @@ class Document:
 
 
 def read_document(text: str, name: str) -> Document:
+    # Text copied from a web page has no-break spaces, which YAML takes for letters.
+    text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{ZERO WIDTH SPACE}", "")
     try:
         root = yaml.compose(text, _TextLoader)
         return Document(yaml.load(text, _TextLoader), root)

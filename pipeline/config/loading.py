@@ -26,7 +26,11 @@ def load_config(path: str | Path = "config.yaml") -> Config:
         )
     if path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{path} is too large to be a config (the limit is 16 MiB).")
-    document = read_document(decode_text(path.read_bytes(), str(path)), str(path))
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from None
+    document = read_document(decode_text(content, str(path)), str(path))
     if not isinstance(document.values, dict):
         raise InputError(f"{path} needs a `sources:` section. `bugtide init` writes an example.")
     try:

@@ -1,43 +1,51 @@
-"""Undo what exporting and spreadsheets do to a cell, and give each tracker's columns their due."""
+"""Undo what exporting and spreadsheets do to a cell."""
 
 import re
 import unicodedata
-from collections.abc import Callable
-from functools import reduce
+from collections.abc import Callable, Iterator
+from functools import partial, reduce
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.sources.debbugs.statuses import source_packages, versions
 from pipeline.sources.files.grid import Grid
 
 Fields = dict[str, pa.ChunkedArray]
 
-_LISTS = {"component": ", ", "version": ", ", "labels": "\n"}  # Jira repeats these columns
-_NULLS = pa.array(["NULL", "\\N", "#N/A"])
-_ARTEFACT_STARTS = pa.array([b"'", b"="])
+LISTS = {"component": ", ", "version": ", ", "labels": "\n"}  # Jira repeats these columns
+_NULLS = ("NULL", "\\N", "#N/A")
+_DATES = ("opened_at", "updated_at", "closed_at")
 
 
 def read_fields(grid: Grid) -> Fields:
     """The text of each field that the table has."""
-    tidied = {place: _tidy(column) for place, column in grid.cells.items()}
     fields = {}
     for name, places in grid.columns.places.items():
-        column = _join([tidied[place] for place in places], _LISTS.get(name))
+        columns = [grid.cells[place] for place in places]
+        # Dates are tidied as they are read, and only if they need it.
+        column = join_columns(
+            columns if name in _DATES else list(map(tidy, columns)), LISTS.get(name)
+        )
         if name == "title":
-            fields[name] = _replace(_replace(column, "\r\n", "\n"), "\r", "\n")
-        else:
-            fields[name] = _where(pc.is_in(column, _NULLS), column, lambda _: "")
+            column = replace_part(replace_part(column, "\r\n", "\n"), "\r", "\n")
+        elif name not in _DATES and _holds(column, *_NULLS):
+            column = pc.if_else(pc.is_in(column, pa.array(_NULLS)), "", column)
+        fields[name] = column
     ids = fields["bug_id"]
-    unusual = pc.or_(pc.invert(pc.ascii_is_decimal(ids)), pc.starts_with(ids, "0"))
-    if pc.any(unusual).as_py():
-        fields["bug_id"] = _where(pc.match_substring_regex(ids, r"^[#\d]"), ids, plain_id, unusual)
-    for name in fields.keys() & {"project", "component"}:
-        accented = pc.invert(pc.string_is_ascii(fields[name]))
-        fields[name] = _where(accented, fields[name], _composed)
-    if adapt := _ADAPTERS.get(grid.columns.layout.tracker):
-        adapt(fields)
+    if not pc.all(pc.and_not(pc.ascii_is_decimal(ids), pc.starts_with(ids, "0"))).as_py():
+        fields["bug_id"] = _plain_ids(ids)
     return fields
+
+
+def with_plain_names(records: pa.Table) -> pa.Table:
+    """A stray blank, or an accent stored apart from its letter, must not split a project in two."""
+    for name in ("project", "component"):
+        column = tidy(records[name])
+        if not all(data.isascii() for data in _raw(column)):
+            column = change_each(column, partial(unicodedata.normalize, "NFC"))
+        records = records.set_column(records.schema.get_field_index(name), name, column)
+    return records
 
 
 def plain_id(text: str) -> str:
@@ -46,11 +54,46 @@ def plain_id(text: str) -> str:
     return (re.sub(r"\D", "", number[1]).lstrip("0") or "0") if number else text
 
 
-def _tidy(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    # Trimming also removes the blank or tab that guards a leading = + - or @.
-    column = pc.utf8_trim_whitespace(column)
-    guarded = pc.is_in(pc.binary_slice(column.cast(pa.binary()), 0, 1), _ARTEFACT_STARTS)
-    return _where(guarded, column, _unguarded)
+def tidy(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Trim each cell, which also removes the blank or tab that guards a leading = + - or @."""
+    if any(map(_has_loose_ends, column.chunks)):
+        column = pc.utf8_trim_whitespace(column)
+        if _holds(column, "'", '="'):
+            guarded = pc.or_(pc.starts_with(column, "'"), pc.starts_with(column, '="'))
+            return change_where(guarded, column, _unguarded)
+    return column
+
+
+def _has_loose_ends(chunk: pa.Array) -> bool:
+    """Whether a cell may begin or end with a blank or a quote. Spares most columns a copy."""
+    _, offsets, data = chunk.buffers()
+    octets = np.frombuffer(data or b"", np.int8)  # signed, so that all beyond ASCII is low too
+    if not len(octets) or octets.min() > ord("'"):
+        return False
+    bounds = np.frombuffer(offsets, np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
+    ends = (octets.take(at, mode="clip").min() for at in (bounds, bounds - 1))
+    return any(end <= ord("'") for end in ends)
+
+
+def _raw(column: pa.ChunkedArray) -> Iterator[bytes]:
+    return (data.to_pybytes() for chunk in column.chunks if (data := chunk.buffers()[2]))
+
+
+def _holds(column: pa.ChunkedArray, *parts: str) -> bool:
+    """Whether a cell may hold one of the parts. Single bytes are the quickest to look for."""
+    wanted = [part.encode() for part in parts]
+    return any(
+        all(octet in data for octet in part) and part in data
+        for data in _raw(column)
+        for part in wanted
+    )
+
+
+def _plain_ids(ids: pa.ChunkedArray) -> pa.ChunkedArray:
+    unpadded = pc.ascii_ltrim(ids, "0")
+    is_number = pc.and_(pc.ascii_is_decimal(ids), pc.not_equal(unpadded, ""))
+    dressed = pc.and_not(pc.match_substring_regex(ids, r"^#?\d[^A-Za-z-]*$"), is_number)
+    return change_where(dressed, pc.if_else(is_number, unpadded, ids), plain_id)
 
 
 def _unguarded(text: str) -> str:
@@ -58,18 +101,12 @@ def _unguarded(text: str) -> str:
     return re.sub(r"""^'(?=[=+@-])|^="([^"]*)"$""", r"\1", text)
 
 
-def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", text)
-
-
-def _where(
+def change_where(
     chosen: pa.ChunkedArray,
     column: pa.ChunkedArray,
     change: Callable[[str], str],
-    also: pa.ChunkedArray | None = None,
 ) -> pa.ChunkedArray:
     """Change the chosen cells, calling `change` once for each distinct one."""
-    chosen = chosen if also is None else pc.and_(chosen, also)
     if not pc.any(chosen).as_py():
         return column
     distinct = pc.unique(column.filter(chosen))
@@ -77,19 +114,15 @@ def _where(
     return pc.coalesce(pc.take(changed, pc.index_in(column, distinct)), column)
 
 
-def _each(column: pa.ChunkedArray, change: Callable[[str], str]) -> pa.ChunkedArray:
-    return _where(pc.not_equal(column, ""), column, change)
+def change_each(column: pa.ChunkedArray, change: Callable[[str], str]) -> pa.ChunkedArray:
+    return change_where(pc.not_equal(column, ""), column, change)
 
 
-def _replace(column: pa.ChunkedArray, old: str, new: str) -> pa.ChunkedArray:
-    # Searching the raw bytes is many times faster than replacing cell by cell.
-    texts = (chunk.buffers()[2] for chunk in column.chunks)
-    if any(text and old.encode() in text.to_pybytes() for text in texts):
-        return pc.replace_substring(column, old, new)
-    return column
+def replace_part(column: pa.ChunkedArray, old: str, new: str) -> pa.ChunkedArray:
+    return pc.replace_substring(column, old, new) if _holds(column, old) else column
 
 
-def _join(columns: list[pa.ChunkedArray], separator: str | None) -> pa.ChunkedArray:
+def join_columns(columns: list[pa.ChunkedArray], separator: str | None) -> pa.ChunkedArray:
     """Repeated columns as a list, or without a separator the first that is filled."""
 
     def pair(left: pa.ChunkedArray, right: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -98,65 +131,3 @@ def _join(columns: list[pa.ChunkedArray], separator: str | None) -> pa.ChunkedAr
         return pc.if_else(pc.equal(left, ""), right, pc.if_else(adds_nothing, left, both))
 
     return reduce(pair, columns)
-
-
-def _bugzilla(fields: Fields) -> None:
-    if "resolution" in fields:
-        unresolved = pc.equal(fields["resolution"], "---")
-        fields["resolution"] = pc.if_else(unresolved, "", fields["resolution"])
-    if "title" in fields:
-        fields["title"] = _replace(fields["title"], "\uff3c", "\\")
-
-
-def _jira(fields: Fields) -> None:
-    if "status_category" in fields:
-        category = pc.ascii_lower(fields["status_category"])
-        known = pc.index_in(category, pa.array(["to do", "new", "in progress", "done"]))
-        fields["is_open"] = pc.take(pa.array([True, True, True, False]), known)
-    if "resolution" in fields:
-        unresolved = pc.equal(fields["resolution"], "Unresolved")
-        fields["resolution"] = pc.if_else(unresolved, "", fields["resolution"])
-    if "stable_id" in fields:
-        inner = fields["stable_id"]
-        fields["stable_id"] = pc.if_else(pc.ascii_is_decimal(inner), inner, None)
-
-
-def _debbugs(fields: Fields) -> None:
-    named = [fields[name] for name in ("project", "component") if name in fields]
-    if named:
-        fields["project"] = _each(_join(named, None), lambda names: source_packages(names, ""))
-    if "version" in fields:
-        found = fields["version"]
-        listed = pc.match_substring_regex(found, "[/,{]")
-        fields["version"] = _where(listed, found, lambda text: versions(_items(text)))
-    for name, separator in (("labels", "\n"), ("merged_with", " ")):
-        if name in fields:
-            fields[name] = _each(fields[name], _joiner(separator))
-    if "archived" in fields:
-        truths = pa.array(["1", "1.0", "t", "true", "yes"])
-        fields["archived"] = pc.is_in(pc.ascii_lower(fields["archived"]), truths)
-    if "status" in fields:
-        states = pa.array(["done", "pending", "forwarded", "pending-fixed", "fixed", "open"])
-        fields["is_open"] = pc.greater(pc.index_in(pc.ascii_lower(fields["status"]), states), 0)
-    elif "closed_by" in fields:
-        fields["is_open"] = pc.equal(fields["closed_by"], "")
-    if {"fixed_in", "is_open"} <= fields.keys() and "resolution" not in fields:
-        has_fix = pc.invert(pc.is_in(fields["fixed_in"], pa.array(["", "{}"])))
-        fields["resolution"] = pc.if_else(pc.and_not(has_fix, fields["is_open"]), "fixed", "")
-
-
-def _items(text: str) -> list[str]:
-    """The items of `a b`, of `a, b` and of PostgreSQL's `{a,b}`."""
-    return re.findall(r'[^\s,{}"]+', text)
-
-
-def _joiner(separator: str) -> Callable[[str], str]:
-    return lambda text: separator.join(_items(text))
-
-
-def _generic(fields: Fields) -> None:
-    if "labels" in fields:
-        fields["labels"] = pc.replace_substring_regex(fields["labels"], r"\s*[,;\n]\s*", "\n")
-
-
-_ADAPTERS = {"bugzilla": _bugzilla, "jira": _jira, "debbugs": _debbugs, "generic": _generic}

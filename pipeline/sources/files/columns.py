@@ -81,8 +81,12 @@ def _likeness(columns: Columns) -> tuple[int, bool]:
 
 def _refuse_absent(columns: Columns, page: Page) -> None:
     # One source may hold files of several kinds, of which only some need the mapping.
+    mapping = page.options.columns
+    for_other_files = len(columns.absent) == len(mapping) and (
+        page.context.get("in_folder") or {"bug_id", "opened_at"} <= mapping.keys()
+    )
     for field, name in columns.absent.items():
-        if field not in columns.places or len(columns.absent) < len(page.options.columns):
+        if not for_other_files:
             raise InputError(
                 f"{page.name} has no column {name!r}, which `columns` (--column) gives for "
                 f"{field}. {_listing(columns)}"

@@ -18,18 +18,23 @@ NO_ZONE, UNKNOWN_ZONE = 10**6, 10**6 + 1  # in place of an offset in minutes
 
 _DATE = (
     r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
-    r"(?P<a>\d{1,4}|\pL{3,10})(?:st|nd|rd|th)?(?P<mark>[-/., 年]+)"
-    r"(?P<b>\d\d?|\pL{3,10})(?:st|nd|rd|th)?[-/., 月]+(?P<c>\d{1,4})[.日]?"
-    r"(?:(?:[T_, ]+| at )(?P<hour>\d\d?)[:.](?P<minute>\d\d)"
-    r"(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)? ?(?:(?P<half>[ap])\.?m\.?)?"
-    r" ?(?P<zone>[a-z]{1,5}|(?:gmt|utc)?[+-]\d\d?(?::?\d\d)?)?(?: ?\([a-z ]+\)|\[[\w/]+\])?)?$"
+    r"(?P<a>\d{1,4}|[^\d\s./,:-]{3,10})(?:st|nd|rd|th)?(?P<mark>[-/., 年]+)"
+    r"(?P<b>\d\d?|[^\d\s./,:-]{3,10})(?:st|nd|rd|th)?[-/., 月]+(?P<c>\d{1,4})[.日]?"
+    r"(?:(?:[T_, ]+| at )(?P<hour>\d\d?))?$"
 )
-# Spellings that become one of the above: odd blanks, 20230105T103111, and C's ctime.
+_AFTER_HOUR = (
+    r"(?i)^(?:(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{1,5}|(?:gmt|utc)?[+-]\d\d?(?::?\d\d)?)?"
+    r"(?: ?\([a-z ]+\)|\[[\w/]+\])?)?$"
+)
+# Spellings that become one of the above: odd blanks, 10.31.11, 20230105T103111, and C's ctime.
 _RESPELLINGS = [
     (r"[\s\x{a0}\x{202f}]+", " "),
+    (r"(\d [0-2]?\d)\.(\d\d)\.(\d\d)$", r"\1:\2:\3"),
+    (r"(\d [0-2]?\d)\.(\d\d)$", r"\1:\2"),
     (r"^(\d{4})(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
     (r"^(\d{4})(\d\d)(\d\d)( |T|$)", r"\1-\2-\3\4"),
-    (r"^(?:\pL{3} )?(\pL{3} \d\d?) ([\d:]{5,8}(?: \S+)?) (\d{4})$", r"\1 \3 \2"),
+    (r"^(?:[A-Za-z]{3} )?([A-Za-z]{3} \d\d?) ([\d:]{5,8}(?: \S+)?) (\d{4})$", r"\1 \3 \2"),
 ]
 # Hours from UTC. CST and IST are left out: each names zones half a world apart.
 _ABBREVIATIONS = {
@@ -66,30 +71,42 @@ class Spelled:
         return days.astype(np.int64) * DAY + self.time, real
 
 
-def take_apart(texts: pa.Array, zone: ZoneInfo) -> Spelled:
-    parts = pc.extract_regex(texts, _DATE)
-    if parts.null_count:
-        unmatched = pc.is_null(parts)
-        others = texts.filter(unmatched)
-        for pattern, replacement in _RESPELLINGS:
-            others = pc.replace_substring_regex(others, pattern, replacement)
-        positions = np.arange(len(texts))
-        positions[unmatched.to_numpy(zero_copy_only=False)] = len(texts) + np.arange(len(others))
-        parts = pa.concat_arrays([parts, pc.extract_regex(others, _DATE)]).take(positions)
-    encoded = {
-        part.name: pc.fill_null(values, "").dictionary_encode()
-        for part, values in zip(parts.type, parts.flatten(), strict=True)
-    }
+class _Parts:
+    """Dates cut at the first colon. Both halves repeat a lot, so each is matched only once."""
 
-    def each(name: str, meaning: Callable[[str], int]) -> np.ndarray:
-        meanings = np.array(list(map(meaning, encoded[name].dictionary.to_pylist())), np.int64)
-        found: np.ndarray = meanings[encoded[name].indices.to_numpy()]
+    def __init__(self, texts: pa.Array) -> None:
+        halves = pc.split_pattern(texts, ":", max_splits=1)
+        starts = halves.offsets.to_numpy()
+        after = pa.array(starts[:-1] + 1, mask=np.diff(starts) < 2)
+        self.matched = np.ones(len(texts), bool)
+        self._groups: dict[str, tuple[pa.Array, np.ndarray]] = {}
+        for places, pattern in ((starts[:-1], _DATE), (after, _AFTER_HOUR)):
+            half = pc.fill_null(halves.values.take(places), "").dictionary_encode()
+            found, rows = pc.extract_regex(half.dictionary, pattern), half.indices.to_numpy()
+            self.matched &= pc.is_valid(found).to_numpy(zero_copy_only=False)[rows]
+            for group, values in zip(found.type, found.flatten(), strict=True):
+                self._groups[group.name] = pc.fill_null(values, "").dictionary_encode(), rows
+        self.matched &= (self.each("hour", len) > 0) == (self.each("minute", len) > 0)
+
+    def each(self, group: str, meaning: Callable[[str], int]) -> np.ndarray:
+        words, rows = self._groups[group]
+        meanings = np.array(list(map(meaning, words.dictionary.to_pylist())), np.int32)
+        found: np.ndarray = meanings[words.indices.to_numpy()][rows]
         return found
 
+
+def take_apart(texts: pa.Array, zone: ZoneInfo) -> Spelled:
+    parts = _Parts(texts)
+    others = respelled = texts.filter(~parts.matched)
+    for pattern, replacement in _RESPELLINGS if len(others) else ():
+        respelled = pc.replace_substring_regex(respelled, pattern, replacement)
+    if respelled != others:
+        parts = _Parts(pc.replace_with_mask(texts, pa.array(~parts.matched), respelled))
+    each = parts.each
     a, b, c, hour, minute, second = (
         each(name, _number) for name in ("a", "b", "c", "hour", "minute", "second")
     )
-    a_named, b_named = (each(name, str.isalpha) == 1 for name in "ab")
+    a_named, b_named = (each(name, str.isdecimal) == 0 for name in "ab")
     year_first = ~a_named & (each("a", len) == 4)
     year_digits = np.where(year_first, 4, each("c", len))
     year = np.where(year_first, a, c)
@@ -106,10 +123,10 @@ def take_apart(texts: pa.Array, zone: ZoneInfo) -> Spelled:
         swappable=swappable,
         dotted=each("mark", lambda mark: "." in mark) == 1,
         year_in_doubt=swappable & (year_digits == 2) & (each("mark", "-".__eq__) == 1),
-        time=((hour * 60 + minute) * 60 + second) * SECOND + fraction,
+        time=((hour * 60 + minute) * 60 + second).astype(np.int64) * SECOND + fraction,
         has_time=each("hour", len) > 0,
-        offset=each("zone", lambda name: _offset(name.upper(), zone)),
-        matched=on_the_clock & np.isin(year_digits, (2, 4)) & ~(a_named & b_named),
+        offset=each("zone", lambda name: zone_offset(name.upper(), zone)),
+        matched=parts.matched & on_the_clock & np.isin(year_digits, (2, 4)) & ~(a_named & b_named),
     )
 
 
@@ -117,7 +134,8 @@ def _number(part: str) -> int:
     return int(part) if part.isdecimal() else month_number(part)
 
 
-def _offset(name: str, zone: ZoneInfo) -> int:
+def zone_offset(name: str, zone: ZoneInfo) -> int:
+    """Minutes east of UTC. The source's own zone has the first claim to an abbreviation."""
     if not name:
         return NO_ZONE
     if stated := re.search(r"([+-])(\d\d?):?(\d\d)?$", name):

@@ -1,8 +1,9 @@
 """A file's columns of dates as UTC times."""
 
+import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -10,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.errors import InputError
+from pipeline.sources.files.cells import tidy
 from pipeline.sources.files.date_spellings import (
     DAY,
     NO_ZONE,
@@ -17,6 +19,7 @@ from pipeline.sources.files.date_spellings import (
     UNKNOWN_ZONE,
     Spelled,
     take_apart,
+    zone_offset,
 )
 from pipeline.sources.records import TIMESTAMP, Page
 
@@ -26,6 +29,7 @@ _NO_DATE = pa.array(
         *("nat", "<na>", "0000-00-00", "0000-00-00 00:00:00"),
     ]
 )
+_BUGZILLA_TIME = re.compile(r"(\d{4}-\d\d-\d\d \d\d:\d\d(?::\d\d)?) ?([+-]\d{4}|[A-Z]*)")
 _EPOCH = datetime(1970, 1, 1)
 _MICROSECOND = timedelta(microseconds=1)
 _FIRST, _LAST = ((datetime(year, 1, 2) - _EPOCH) // _MICROSECOND for year in (1, 9999))
@@ -51,7 +55,7 @@ class Times:
         self.rows = np.flatnonzero(self.unreadable)  # those that `spelled` describes
         self.spelled: Spelled | None = None
         if len(self.rows):
-            others = texts.filter(self.unreadable).combine_chunks()
+            others = tidy(texts.filter(self.unreadable)).combine_chunks()
             self.unreadable[self.rows[_mask(pc.is_in(pc.ascii_lower(others), _NO_DATE))]] = False
             self._read_numbers(others)
             self.spelled = take_apart(others, zone)
@@ -62,7 +66,7 @@ class Times:
             self.unknown_zone[self.rows] = real & (spelled.offset == UNKNOWN_ZONE)
             real &= spelled.offset != UNKNOWN_ZONE
             zoneless = spelled.offset == NO_ZONE
-            micros -= np.where(zoneless, 0, spelled.offset * 60 * SECOND)
+            micros -= np.where(zoneless, 0, spelled.offset.astype(np.int64) * 60 * SECOND)
             self._store(self.rows[real], micros[real], (zoneless & spelled.has_time)[real])
         beyond = self._valid & ((self._micros < _FIRST) | (self._micros > _LAST))
         self.unreadable |= beyond
@@ -72,7 +76,9 @@ class Times:
             self._micros[local] -= _offsets(self._micros[local], self._zone)
         return pa.array(self._micros, TIMESTAMP, mask=~self._valid)
 
-    def _store(self, rows: np.ndarray, micros: np.ndarray, local: np.ndarray | bool) -> None:
+    def _store(
+        self, rows: np.ndarray | slice, micros: np.ndarray, local: np.ndarray | bool
+    ) -> None:
         self._micros[rows], self._local[rows] = micros, local
         self._valid[rows], self.unreadable[rows] = True, False
 
@@ -82,18 +88,21 @@ class Times:
         filled = lengths > 0
         self.unreadable[rows] = filled
         dates = chunk if filled.all() else chunk.filter(filled)
+        places = rows if filled.all() else rows.start + np.flatnonzero(filled)
         for kind in (pa.timestamp("us"), TIMESTAMP):
             with suppress(pa.ArrowInvalid):
                 dates[:1].cast(kind)  # a cast that fails is slow to give up
                 micros = dates.cast(kind).cast(pa.int64()).to_numpy()
                 # A bare day stays that day: moved to UTC, the 1st would fall in the month before.
                 local = (lengths[filled] > len("2000-01-01")) & (kind.tz is None)
-                self._store(rows.start + np.flatnonzero(filled), micros, local)
+                self._store(places, micros, local)
                 return
 
     def _read_numbers(self, texts: pa.Array) -> None:
         """Unix seconds and milliseconds, and the day numbers of spreadsheets."""
         numeric = _mask(pc.match_substring_regex(texts, r"^\d{1,13}(?:[.,]\d+)?$"))
+        if not numeric.any():
+            return
         numbers = pc.replace_substring(texts.filter(numeric), ",", ".").cast("double").to_numpy()
         rows = self.rows[numeric]
         is_day = (numbers >= _SPREADSHEET_EPOCH) & (numbers < 80_000)
@@ -111,11 +120,14 @@ def read_time(text: str | None, page: Page) -> datetime | None:
     """One time, for formats that are read bug by bug. None if it is unreadable."""
     if not text:
         return None
-    with suppress(ValueError, OverflowError):
-        moment = datetime.fromisoformat(text.replace(" +", "+").replace(" -", "-"))
-        if moment.tzinfo:
-            return moment.astimezone(UTC)
-    times = Times(pa.chunked_array([[text]]), ZoneInfo(page.options.timezone))
+    zone = ZoneInfo(page.options.timezone)
+    # Bugzilla's own spelling is read directly: a folder may hold thousands of such files.
+    if usual := _BUGZILLA_TIME.fullmatch(text):
+        with suppress(ValueError, OverflowError):
+            moment, offset = datetime.fromisoformat(usual[1]), zone_offset(usual[2], zone)
+            stated = zone if offset == NO_ZONE else timezone(timedelta(minutes=offset))
+            return moment.replace(tzinfo=stated).astimezone(UTC)
+    times = Times(pa.chunked_array([[text]]), zone)
     month_first, _ = settle_order([times], page, lambda _: "a bug")
     found: datetime | None = times.finish(month_first=month_first)[0].as_py()
     return found

@@ -19,6 +19,7 @@ _LABELS = (
     *("Found in version", "Fixed in version", "Forwarded", "Bug is archived"),
 )
 _ONE_SOURCE = re.compile(r"Bugs in source package ([\w.+-]+)(?:$| \(| in )")
+_ONE_BINARY = re.compile(r"Bugs in package [\w.+-]+(?:$| \(| in )")
 _CLOSING = re.compile(
     r"Marked Bug as done|Bug closed|Reply sent .* You have taken responsibility", re.IGNORECASE
 )
@@ -26,8 +27,8 @@ _REOPENING = re.compile(r"Bug reopened|.* and reopened\b", re.IGNORECASE)
 
 
 def is_debian_page(root: Any) -> bool:
-    heading = root.xpath("string(//h1)")
-    return "Bug report logs" in heading and bool(
+    headings = " ".join(map(words, root.iter("h1")))
+    return "Bug report logs" in headings and bool(
         of_class(root, "div", "shortbugstatus")
         or of_class(root, "div", "buginfo")
         or root.xpath("//h2[contains(., 'No reports found')]")
@@ -61,9 +62,7 @@ def _source_of_list(root: Any, heading: str) -> str:
     if named := _ONE_SOURCE.search(heading):
         return named[1]
     sources = _linked(root.xpath("//body/p[contains(., 'source package')]"), "src")
-    return (
-        sources[0] if len(sources) == 1 and re.search(r"package [\w.+-]+(?:$| \()", heading) else ""
-    )
+    return sources[0] if len(sources) == 1 and _ONE_BINARY.search(heading) else ""
 
 
 def _linked(elements: Iterable[Any], key: str) -> list[str]:
@@ -97,7 +96,8 @@ def _report(root: Any, number: str, title: str) -> Record:
     record = _record(number, title, packages, source, _facts(details[0].iter("p")))
     record["updated_at"], closed_at = _last_action_and_closing(root)
     if not record["is_open"]:
-        record["closed_at"] = closed_at
+        record["closed_at"] = closed_at or _date_of_done_mail(root)
+        record["closed_is_exact"] = closed_at is not None
     return record
 
 
@@ -116,10 +116,9 @@ def _record(
     def listed(label: str) -> list[str]:
         return facts.get(label, "").replace(",", " ").split()
 
-    try:
-        opened_at = parsedate_to_datetime(facts.get("Date:", ""))
-    except ValueError:
-        raise UnreadableRecord("its filing date cannot be read as a date") from None
+    opened_at = _mail_time(facts.get("Date:", ""))
+    if not opened_at:
+        raise UnreadableRecord("its filing date cannot be read as a date")
     is_open = "Done:" not in facts
     states = {
         "done": not is_open,
@@ -134,7 +133,7 @@ def _record(
         component=", ".join(packages),
         version=versions(listed("Found in version")),
         title=title,
-        opened_at=opened_at if opened_at.tzinfo else opened_at.replace(tzinfo=UTC),
+        opened_at=opened_at,
         is_open=is_open,
         archived="Bug is archived" in facts,
         severity=facts.get("Severity:"),
@@ -145,6 +144,23 @@ def _record(
         reporter=facts.get("Reported by:"),
         assignee=facts.get("Owned by:", ""),
     )
+
+
+def _date_of_done_mail(root: Any) -> datetime | None:
+    """All that a merged partner or an old bug shows of its closing: the sender's own Date."""
+    for note in reversed(of_class(root, "p", "msgreceived")):
+        if re.search(r"received at \d+-(?:done|close)@", words(note)):
+            date = note.xpath("string(following-sibling::div[1]/div[span='Date:']/text())")
+            return _mail_time(date)
+    return None
+
+
+def _mail_time(text: str) -> datetime | None:
+    try:
+        moment = parsedate_to_datetime(text)
+    except ValueError:
+        return None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def _last_action_and_closing(root: Any) -> tuple[datetime | None, datetime | None]:

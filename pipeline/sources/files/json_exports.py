@@ -9,6 +9,7 @@ from typing import Any
 from pipeline.errors import InputError
 from pipeline.sources.bugzilla.rest_replies import read_bugs, read_histories
 from pipeline.sources.files.bugzilla_xml import read_perceval_bugs
+from pipeline.sources.files.cells import plain_id
 from pipeline.sources.files.combining import combine
 from pipeline.sources.files.faults import NotAnExportError
 from pipeline.sources.files.json_documents import Items, read_items
@@ -58,7 +59,7 @@ def parse_json(page: Page) -> Parsed:
 
 
 def _groups(items: Items, page: Page) -> dict[str, dict[int, Any]]:
-    values = [_as_rest(value) for value in items.values]
+    values = [_with_whole_ids(_as_rest(value)) for value in items.values]
     kinds = [_kind(value) for value in values]
     # An item too damaged to show its kind is judged by the reader of its neighbours.
     tally = Counter(kind for kind in kinds if kind != _STUB)
@@ -109,6 +110,14 @@ def _as_rest(item: Any) -> Any:
         rest["closed_at"] = None
     rest.pop("id", None)  # not the number that the REST API gives, so it would split overlaps
     return rest
+
+
+def _with_whole_ids(item: Any) -> Any:
+    """A trip through a data frame turns id 12 into 12.0."""
+    for key in ("id", "iid", "number") if isinstance(item, dict) else ():
+        if isinstance(item.get(key), str):
+            item[key] = plain_id(item[key])
+    return item
 
 
 def _nodes(listed: Any) -> list[Any]:

@@ -68,7 +68,12 @@ def _web_page(page: Page) -> Parsed:
             return read_bug_list(root, _whole(page))
         if is_debian_page(root):
             return read_debian_page(root, _whole(page))
-        if root.findtext(".//title") == "Bugzilla::REST::API":  # JSON as a browser is sent it
+        title = root.findtext(".//title") or ""
+        if activity := re.search(r"Changes\s+made\s+to\s+\w+\s+(\d+)", title):
+            from pipeline.sources.bugzilla.activity import parse_activity
+
+            return parse_activity(replace(_whole(page), context={"bug_id": activity[1]}))
+        if title == "Bugzilla::REST::API":  # JSON as a browser is sent it
             return parse_json(replace(page, body=root.xpath("string(//pre)").encode()))
     try:
         Reply(page.name, 200, {"Content-Type": "text/html"}, page.body).refuse_wall()

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from pipeline.sources.files.cells import with_plain_names
 from pipeline.sources.files.delimited import parse_delimited, with_doubt
 from pipeline.sources.files.faults import EXPORT_AGAIN, NotAnExportError
 from pipeline.sources.files.rows import name_project
@@ -11,7 +12,7 @@ from pipeline.sources.records import Page, Parsed, Reject
 from pipeline.text import first_fault, to_utf8, wide_encoding
 
 _HEAD = 2**12
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]"]|null|$))')
+_JSON = re.compile(r'\s*(?:(?://|```).*\s+)?(?:\{\s*["}]|\[\s*(?:[\[{\]"]|null|$))')
 _MARKUP = re.compile(r"\s*<(?:[!?]|[\w:-]+(?:>\s*(?:<|$)|\s+[\w:-]+=))")
 _DECLARED = re.compile(r"""<(?:\?xml[^>]*encoding|meta[^>]*charset)=["']?([\w-]+)""", re.IGNORECASE)
 _UNPACK = "Unpack it and name the file or folder that comes out."
@@ -33,7 +34,8 @@ def parse_any(page: Page) -> Parsed:
         if not page.context.get("in_folder"):
             raise
         return Parsed(rejects=[Reject(None, "", error.reason)], warnings=[_SOME_UNREAD])
-    return replace(parsed, records=name_project(parsed.records, page.options.project))
+    records = name_project(with_plain_names(parsed.records), page.options.project)
+    return replace(parsed, records=records)
 
 
 def _parse(page: Page) -> Parsed:

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from pipeline.errors import InputError
 from pipeline.sources.files.cells import Fields, plain_id, read_fields
 from pipeline.sources.files.columns import Columns
+from pipeline.sources.files.conventions import apply_conventions
 from pipeline.sources.files.dates import Times, settle_order
 from pipeline.sources.files.grid import Grid
 from pipeline.sources.files.layouts import ESTIMATED_CLOSINGS, LAST_CHANGED
@@ -19,12 +20,14 @@ from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, Reject
 
 _DATES = {"opened_at": "filing date", "updated_at": "last change", "closed_at": "closing date"}
 _ID = re.compile(r"(?:[A-Z][A-Z0-9_]{0,30}-?)?\d{1,12}")  # safe to publish: it is nobody's name
+_CHUNK = 2**16
 _DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d")
 
 
 def read_rows(grid: Grid, page: Page, *, footers: bool = True) -> Parsed:
     """`footers` says that people may have typed notes around the rows."""
     fields = read_fields(grid)
+    apply_conventions(fields, grid.columns.layout.tracker)
     zone = ZoneInfo(page.options.timezone)
     dates = {name: Times(fields[name], zone) for name in _DATES if name in fields}
     month_first, warnings = settle_order(
@@ -36,11 +39,7 @@ def read_rows(grid: Grid, page: Page, *, footers: bool = True) -> Parsed:
         fields["closed_is_exact"] = pc.if_else(is_closed, exact, None)
         if exact is True and not fields.keys() & {"status", "resolution", "is_open"}:
             fields["is_open"] = pc.invert(is_closed)  # the empty cell is all that says so
-    fields["tracker"] = pa.repeat(grid.columns.layout.tracker, len(grid.numbers))
-    records = pa.table(
-        [fields.get(f.name, pa.nulls(len(grid.numbers), f.type)) for f in RECORD_SCHEMA],
-        RECORD_SCHEMA,
-    )
+    records = _records(fields, grid.columns.layout.tracker)
 
     faults = _faults(fields, dates)
     sound = ~np.any(list(faults.values()), axis=0)
@@ -61,6 +60,20 @@ def name_project(records: pa.Table, project: str | None) -> pa.Table:
     unnamed = pc.fill_null(pc.equal(named, ""), True)
     position = RECORD_SCHEMA.get_field_index("project")
     return records.set_column(position, "project", pc.if_else(unnamed, project, named))
+
+
+def _records(fields: Fields, tracker: str) -> pa.Table:
+    count = len(fields["bug_id"])
+
+    def constant(value: str | None, kind: pa.DataType) -> pa.ChunkedArray:
+        chunk = pa.repeat(pa.scalar(value, kind), min(count, _CHUNK))  # shared by all chunks
+        return pa.chunked_array([chunk[: count - at] for at in range(0, count, _CHUNK)], kind)
+
+    columns = [
+        fields[name] if name in fields else constant(tracker if name == "tracker" else None, kind)
+        for name, kind in zip(RECORD_SCHEMA.names, RECORD_SCHEMA.types, strict=True)
+    ]
+    return pa.table(columns, RECORD_SCHEMA)
 
 
 def _with_project(records: pa.Table, columns: Columns, page: Page) -> pa.Table:
@@ -108,7 +121,10 @@ def _rejects(
     reasons = np.select([mask[rows] for mask in faults.values()], list(faults), "it is a footer")
     found = [
         *zip(
-            grid.numbers[rows].tolist(), ids.take(rows).to_pylist(), reasons.tolist(), strict=True
+            grid.numbers[rows].tolist(),
+            ids.filter(~sound).to_pylist(),
+            reasons.tolist(),
+            strict=True,
         ),
         *((row.number, _cell(row.cells, id_place), row.fault) for row in grid.odd),
         *(
@@ -127,6 +143,8 @@ def _rejects(
             continue
         cells = [cell or "" for cell in grid.whole_row(number)]
         if heading in map(fold, cells) and _repeats_header(cells, columns, f"{page.name}, {place}"):
+            continue
+        if footers and not "".join(cells).strip():
             continue
         if not (footers and number > last and _is_footer(cells, id_place)):
             rejects.append(Reject(None, place, reason))
@@ -158,7 +176,7 @@ def _repeats_header(cells: Sequence[str], columns: Columns, place: str) -> bool:
 
 def _is_footer(cells: Sequence[str], id_place: int) -> bool:
     filled = [cell.strip() for cell in cells if cell.strip()]
-    if not filled or FOOTER.match(filled[0]):
+    if FOOTER.match(filled[0]):
         return True
     # A sentence where the id belongs, and little else, is not a bug.
     return (

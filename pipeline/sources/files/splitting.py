@@ -49,6 +49,10 @@ class Splitter:
         return Split(cells, start, unclosed)
 
 
+def miscount(cells: int, width: int) -> str:
+    return f"it has {cells} {'cell' if cells == 1 else 'cells'} where the header has {width}"
+
+
 def with_plain_line_ends(text: bytes) -> bytes:
     """Undo old Macs' CR, the CR CR LF of a careless Windows script, and DOS's end mark."""
     head = text[: 2**16]
