@@ -20,6 +20,7 @@ from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, Reject
 
 _DATES = {"opened_at": "filing date", "updated_at": "last change", "closed_at": "closing date"}
 _ID = re.compile(r"(?:[A-Z][A-Z0-9_]{0,30}-?)?\d{1,12}")  # safe to publish: it is nobody's name
+_LIKE_FOOTER = "it has a filing date, but looks like a footer"
 _CHUNK = 2**16
 _DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d")
 
@@ -118,7 +119,7 @@ def _rejects(
     columns = grid.columns
     id_place = columns.places["bug_id"][0]
     rows = np.flatnonzero(~sound)
-    reasons = np.select([mask[rows] for mask in faults.values()], list(faults), "it is a footer")
+    reasons = np.select([mask[rows] for mask in faults.values()], list(faults), _LIKE_FOOTER)
     found = [
         *zip(
             grid.numbers[rows].tolist(),
@@ -146,7 +147,8 @@ def _rejects(
             continue
         if footers and not "".join(cells).strip():
             continue
-        if not (footers and number > last and _is_footer(cells, id_place)):
+        is_note = footers and number > last and _is_footer(cells, id_place)
+        if reason == _LIKE_FOOTER or not is_note:
             rejects.append(Reject(None, place, reason))
     return rejects
 

@@ -124,6 +124,8 @@ def test_rows_between_two_stray_quotes_are_reported():
 def test_a_title_or_footer_that_may_be_a_bug_is_rejected():
     parsed = parse(f"9,2020-01-02,early\n{OWN}1,2020-01-02,x\n,2020-01-02,late\n2\n")
     assert [reject.place for reject in parsed.rejects] == ["line 1", "line 4", "line 5"]
+    parsed = parse(f"{OWN}1,2020-01-02,x\nExported,2020-01-03,\n")
+    assert (list(by_id(parsed)), parsed.rejects[0].place) == (["1"], "line 3")
 
 
 def test_a_second_table_is_not_read_under_the_first_header():
