@@ -1,9 +1,10 @@
 """The Prefect flows. They are thin: tasks are coarse, pass paths, and call the plain stages."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,6 @@ from prefect import flow, get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
-from prefect.utilities.annotations import quote
 
 from flows.artifact import summary_markdown
 from pipeline.archive.harvest import Sweep
@@ -76,18 +76,16 @@ class _FlowStages(Stages):
         return runner(self.path, earlier)
 
     def map(self, batches: Sequence[Batch]) -> Iterable[Results]:
+        # Prefect would walk all through a batch given as an argument, but not into a partial.
         runner = self.config.runner
-        if runner.dask_scheduler:
-            futures = [_fit_batch.submit(quote(batch)) for batch in batches]
-            yield from (future.result() for future in futures)
-            return
-        # Prefect's own process runner would start a temporary server in every worker.
-        with worker_pool(min(runner.workers, len(batches))) as pool:
-            if pool:
-                futures = [_fit_batch.submit(quote(batch), quote(pool)) for batch in batches]
-                yield from (future.result() for future in futures)
+        # Its own process runner would start a temporary server in every worker, hence our pool.
+        with worker_pool(1 if runner.dask_scheduler else min(runner.workers, len(batches))) as pool:
+            work = partial(_in_pool, pool) if pool else assess_batch
+            jobs = [partial(work, batch) for batch in batches]
+            if pool or runner.dask_scheduler:
+                yield from (future.result() for future in [_fit_batch.submit(job) for job in jobs])
             else:
-                yield from (_fit_batch(quote(batch)) for batch in batches)
+                yield from map(_fit_batch, jobs)
 
     def publish(self, staged: Path) -> Path:
         return publish_flow(self.path, staged)
@@ -140,9 +138,12 @@ def _build_tables(
 
 
 @task(name="fit batch", retries=2, retry_condition_fn=_is_unexplained, **_PLAIN)
-def _fit_batch(batch: Any, pool: Any = None) -> Results:
-    workers: Executor | None = pool
-    return workers.submit(assess_batch, batch).result() if workers else assess_batch(batch)
+def _fit_batch(job: Callable[[], Results]) -> Results:
+    return job()
+
+
+def _in_pool(pool: Executor, batch: Batch) -> Results:
+    return pool.submit(assess_batch, batch).result()
 
 
 @flow(name="bugtide-ingest")

@@ -2,7 +2,7 @@
 
 import difflib
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,9 @@ _COLUMNS = [
     *("project", "component", "version", "os", "opened_at", "closed_at", "closed_at_quality"),
     *("severity", "outcome", "reporter", "assignee", "excluded_reason"),
 ]
+# A tracker that starts this close to another's end, or after it, has taken its place.
+_HANDOVER = timedelta(days=365)
+_GAP = timedelta(days=92)
 
 
 class UnknownProjectError(LookupError):
@@ -160,7 +163,7 @@ class Catalogue:
             members = groups[name]
             simulated = any(member.simulated for member in members)
             labels = tuple(member.label for member in members)
-            until = self._jointly_observed(members)
+            until = self._jointly_observed(name, members)
             self.projects.append(Project(COMBINED, name, until, simulated, shelf, span, labels))
 
     def _members(self, name: str) -> list[Project]:
@@ -172,12 +175,28 @@ class Catalogue:
                 self.warnings.append(f"The project {name!r} lacks a part: {error}")
         return list(members.values())
 
-    def _jointly_observed(self, members: list[Project]) -> datetime:
-        """A tracker in use that is behind holds the whole back; a closed one has no more to add."""
-        sources = self._config.sources
-        in_use = [
-            member.observed_until
-            for member in members
-            if isinstance(sources[member.source], LiveSource) and not sources[member.source].retired
-        ]
-        return min(in_use) if in_use else max(member.observed_until for member in members)
+    def _jointly_observed(self, name: str, members: list[Project]) -> datetime:
+        """The part that was seen least far holds the whole back, unless it has been succeeded."""
+        starts = {member.label: _first_filing(member) for member in members}
+        ends = []
+        for member in members:
+            source, end = self._config.sources[member.source], member.observed_until
+            has_ended = source.retired or not isinstance(source, LiveSource)
+            later = [starts[other.label] for other in members if other.observed_until > end]
+            successors = [start for start in later if start > end - _HANDOVER]
+            if not (later and (source.retired or (has_ended and successors))):
+                ends.append(end)
+            elif min(later) > end + _GAP:
+                self.warnings.append(
+                    f"The project {name!r} has no data from {end:%Y-%m} to {min(later):%Y-%m}. "
+                    "Those months count as empty."
+                )
+        return min(ends)
+
+
+def _first_filing(project: Project) -> datetime:
+    rows = project.counted_rows
+    if not len(rows):
+        return project.observed_until
+    first: datetime = project.shelf.opened_at[rows[0]].item()
+    return first.replace(tzinfo=UTC)

@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -91,6 +91,9 @@ def served(tmp_path_factory):
 
 def test_the_flow_retries_a_source_shows_its_failure_and_publishes_the_rest(served, tmp_path):
     tracker, asked = SampleBugzilla(sample_bugs(40, "a|<b>")), []
+    for bug in range(41, 66):  # enough series for two batches, and so for two workers
+        tracker.bugs[bug] = replace(tracker.bugs[1], id=bug, project=f"p{bug}")
+        tracker.products.append(f"p{bug}")
 
     def flaky(request):
         asked.append(request)
@@ -98,10 +101,10 @@ def test_the_flow_retries_a_source_shows_its_failure_and_publishes_the_rest(serv
 
     with serving(flaky) as url:
         sources = {
-            "flaky": bugzilla_source(url, "a|<b>", retries=0),
+            "flaky": bugzilla_source(url, *tracker.products, retries=0),
             "lost": {"kind": "file", "path": "no.csv"},
         }
-        config = write_config(tmp_path, sources)
+        config = write_config(tmp_path, sources, runner={"workers": 2})
         ran = spawn("refresh", "--json", "--config", config, status=3, PREFECT_API_URL=served.api)
     assert list(ran.json["failures"]) == ["lost"]
     assert ran.json["projects"][0]["counted"] == 40
@@ -113,7 +116,7 @@ def test_the_flow_retries_a_source_shows_its_failure_and_publishes_the_rest(serv
     stages = {f"bugtide-{stage}" for stage in ("refresh", "ingest", "tables", "fit", "publish")}
     assert stages <= {flow["name"] for flow in served.ask("flows")}
     (summary,) = (a["data"] for a in served.ask("artifacts") if ran.json["snapshot"] in a["data"])
-    assert "| flaky | 40 | 0 | 0 | 40 |" in summary
+    assert "| flaky | 65 | 0 | 0 | 65 |" in summary
     assert "<b>" not in summary
 
 
@@ -157,7 +160,8 @@ def test_dask_gives_the_local_results_although_a_worker_is_killed(served, tmp_pa
         try:
             run = subprocess.Popen([EXECUTABLE, "rebuild", "--config", config], env=environment)
             processes.append(run)
-            assert processes[0].wait(120) == -signal.SIGKILL
+            eventually(lambda: any(process.poll() is not None for process in processes))
+            assert processes[0].poll() == -signal.SIGKILL
             processes.append(start_worker())
             assert run.wait(120) == 0
             through_prefect = latest(tmp_path / "data")

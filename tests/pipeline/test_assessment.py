@@ -134,6 +134,20 @@ def test_one_project_spans_sources_whose_ids_collide(tmp_path):
     assert run.summary["projects"][0]["members"] == ["old/Box", "new/box"]
 
 
+@pytest.mark.parametrize(
+    ("second_from", "forecast_from", "warned"),
+    [(2015, "2017-12-01", False), (2018, "2022-12-01", False), (2020, "2022-12-01", True)],
+)
+def test_an_export_that_ends_early_holds_a_joined_project_back_unless_it_was_succeeded(
+    tmp_path, second_from, forecast_from, warned
+):
+    sources = {"a": filings([2] * 36), "b": filings([2] * 12 * (2023 - second_from), second_from)}
+    run = Run(tmp_path, sources, saved_on=None, projects={"Both": ["a/*", "b/*"]})
+    (both,) = (project for project in run.summary["projects"] if project["project"] == "Both")
+    assert both["forecast"]["first_month"] == forecast_from
+    assert any("no data from 2017-12 to 2020-01" in w for w in run.summary["warnings"]) == warned
+
+
 def test_time_to_fix_censors_open_bugs_and_keeps_estimates_apart(tmp_path):
     def fixed(days, column):
         return {"opened_at": "2018-01-01", "status": "fixed", column: f"2018-01-{1 + days:02}"}
