@@ -1,5 +1,6 @@
 """The clean stage: an archive's standing becomes the `bugs` table."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
 from typing import Any
@@ -146,8 +147,11 @@ def _ordered(bugs: pa.Table) -> pa.Table:
     projects = bugs["project"].combine_chunks().dictionary_encode()
     rank = pc.rank(projects.dictionary).take(projects.indices)  # sorts faster than the names do
     keys = pa.table({"project": rank, "opened_at": bugs["opened_at"], "bug_id": bugs["bug_id"]})
-    return bugs.take(pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]))
+    order = pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names])
+    with ThreadPoolExecutor(2) as pool:  # Arrow works outside the interpreter's lock
+        return pa.table(list(pool.map(lambda c: c.take(order), bugs.columns)), bugs.column_names)
 
 
 def _or_null(text: pa.ChunkedArray) -> pa.ChunkedArray:
-    return pc.if_else(pc.equal(text, ""), None, text)
+    is_empty = pc.equal(text, "")
+    return pc.if_else(is_empty, None, text) if pc.any(is_empty).as_py() else text

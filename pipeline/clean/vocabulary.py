@@ -1,6 +1,7 @@
 """What trackers' own words mean. A word that is not here is reported, not guessed."""
 
 import re
+import unicodedata
 
 # A closed bug whose status does not say how it ended.
 CLOSED = "closed"
@@ -8,7 +9,7 @@ CLOSED = "closed"
 
 def fold(word: str | None) -> str:
     """`Won't Fix`, `WONTFIX` and `wont_fix` are one word."""
-    return re.sub(r"[\W_]+", "", (word or "").casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", word or "").casefold())
 
 
 def _words(**meanings: str) -> dict[str, str]:

@@ -3,7 +3,9 @@
 import shutil
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -20,7 +22,8 @@ from pipeline.discretise.horizon import last_seen
 from pipeline.progress import SILENT, Progress
 from pipeline.sealing import read_sealed, write_sealed
 from pipeline.storage import file_checksum, plain
-from pipeline.tables.core import CORE_TABLES, EXCLUSIONS, REJECTS
+from pipeline.tables.core import BREAKDOWN, BUGS, CORE_TABLES, EXCLUSIONS, MONTHLY, REJECTS
+from pipeline.tables.declaration import Table
 from pipeline.versions import FORMAT_VERSION, software
 from pipeline.workspace import Workspace
 
@@ -70,24 +73,13 @@ def build_tables(
     observed_until, doubts = _observed_until(context, commit, cleaned.bugs)
     if cutoff:
         observed_until = min(observed_until, cutoff)
-        cleaned = clean(
-            state, Context(name, source, config.cleaning, ledger.people, latest, cutoff)
-        )
+        cleaned = clean(state, replace(context, cutoff=cutoff))
 
-    contents = (
-        cleaned.bugs,
-        *count_months(cleaned.bugs, observed_until),
-        REJECTS.from_rows(state.rejects),
-    )
-    with ThreadPoolExecutor(2) as pool:  # Arrow works outside the interpreter's lock
-        writes = {
-            table.name: pool.submit(table.write, content, workspace.partition(table.name, name))
-            for table, content in zip(CORE_TABLES, contents, strict=True)
-        }
+    written = _write(workspace, name, cleaned.bugs, observed_until, state.rejects)
     manifest = {
         "format_version": FORMAT_VERSION,
         "inputs": inputs,
-        "tables": {table: write.result() for table, write in writes.items()},
+        "tables": written,
         "observed_until": observed_until,
         "funnel": _funnel(cleaned, len(state.rejects)),
         "superseded": state.superseded,
@@ -111,6 +103,25 @@ def drop_unconfigured(config: Config) -> None:
             for table in CORE_TABLES:
                 shutil.rmtree(workspace.partition(table.name, manifest.stem).parent, True)
             manifest.unlink()
+
+
+def _write(
+    workspace: Workspace,
+    name: str,
+    bugs: pa.Table,
+    observed_until: datetime,
+    rejects: list[dict[str, Any]],
+) -> dict[str, str]:
+    """Write the four tables, and return their checksums."""
+
+    def write(table: Table, rows: pa.Table) -> str:
+        return table.write(rows, workspace.partition(table.name, name))
+
+    with ThreadPoolExecutor(2) as pool:  # Arrow works outside the interpreter's lock
+        writes = [pool.submit(write, BUGS, bugs)]
+        others = (*count_months(bugs, observed_until), REJECTS.from_rows(rejects))
+        writes += map(partial(pool.submit, write), (MONTHLY, BREAKDOWN, REJECTS), others)
+    return {table.name: done.result() for table, done in zip(CORE_TABLES, writes, strict=True)}
 
 
 def _archive_state(journal: Journal) -> dict[str, Any]:

@@ -36,6 +36,11 @@ class Column:
     required: bool = False
     values: tuple[str, ...] = ()
 
+    @property
+    def repeats(self) -> bool:
+        """Whether a dictionary of its values is worth building."""
+        return self.type not in ("number", "datetime") and self.name not in ("bug_id", "title")
+
 
 @dataclass(frozen=True)
 class Table:
@@ -84,8 +89,7 @@ class Table:
             arrays.append(values)
         # In one chunk, since chunk edges would move Parquet's pages and so change its bytes.
         conformed = pa.Table.from_arrays(arrays, schema=self.schema).combine_chunks()
-        keys = conformed.select(self.key)
-        if self.key and len(keys.group_by(self.key, use_threads=False).aggregate([])) < len(keys):
+        if self.key and _has_repeats(conformed.select(self.key)):
             raise ValueError(f"{self.name} repeats a key ({', '.join(self.key)})")
         return conformed
 
@@ -93,7 +97,13 @@ class Table:
         """Validate, write in one step as readers see it, and return the file's checksum."""
         conformed = self.conform(table)
         with replacing(path) as partial:
-            pq.write_table(conformed, partial, compression="zstd", row_group_size=2**18)
+            pq.write_table(
+                conformed,
+                partial,
+                compression="zstd",
+                row_group_size=2**18,
+                use_dictionary=[c.name for c in self.columns if c.repeats],
+            )
             return file_checksum(partial)
 
     def read(self, path: Path, columns: list[str] | None = None) -> pa.Table:
@@ -106,3 +116,22 @@ class Table:
             raise BugtideError(
                 f"{path} is missing or damaged. `bugtide verify` says how to mend it."
             ) from None
+
+
+def _has_repeats(keys: pa.Table) -> bool:
+    if keys.num_columns == 1:
+        return bool(pc.count_distinct(keys.column(0), mode="all").as_py() < len(keys))
+    return not _ascends(keys) and len(keys.group_by(keys.column_names).aggregate([])) < len(keys)
+
+
+def _ascends(keys: pa.Table) -> bool:
+    """Whether each row sorts after the one before, nulls last. Far cheaper than hashing them."""
+    rises = pa.scalar(False)
+    for column in reversed(keys.columns):
+        earlier, later = column.slice(0, max(len(column) - 1, 0)), column.slice(1)
+        less, same = pc.less(earlier, later), pc.equal(earlier, later)
+        if column.null_count:
+            less = pc.coalesce(less, pc.and_not(pc.is_null(later), pc.is_null(earlier)))
+            same = pc.coalesce(same, pc.and_(pc.is_null(later), pc.is_null(earlier)))
+        rises = pc.or_(less, pc.and_(same, rises))
+    return bool(pc.all(rises, min_count=0).as_py())

@@ -1,4 +1,5 @@
 import tempfile
+from contextlib import nullcontext
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 
 from pipeline.errors import InputError
 from pipeline.tables.core import MONTHLY, REJECTS
+from pipeline.tables.declaration import Column, Table
 from pipeline.tables.dictionary import data_dictionary
 from tests.exports import write_export
 from tests.workspaces import Mine
@@ -120,6 +122,17 @@ def test_the_gate_refuses_repeated_keys_and_missing_values(tmp_path):
     with pytest.raises(ValueError, match="monthly.opened has nulls"):
         MONTHLY.write(MONTHLY.from_rows([{**row, "opened": None}]), tmp_path / "t")
     assert list(tmp_path.iterdir()) == []
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from("ab"), st.sampled_from([None, "x", "y"])), max_size=5),
+    st.booleans(),
+)
+def test_repeated_keys_are_found_in_any_order_and_among_nulls(keys, in_order):
+    table = Table("t", "", (Column("a", "string", ""), Column("b", "string", "")), key=("a", "b"))
+    rows = table.from_rows({"a": a, "b": b} for a, b in keys)
+    with pytest.raises(ValueError) if len(set(keys)) < len(keys) else nullcontext():
+        assert len(table.conform(table.sorted(rows) if in_order else rows)) == len(keys)
 
 
 def test_a_table_of_a_newer_format_is_refused(tmp_path):
