@@ -23,6 +23,7 @@ from pipeline.sources.records import RECORD_SCHEMA, Parsed, Reject
 
 # An edit can become visible a little after its own timestamp.
 _MARGIN = timedelta(minutes=10)
+_MOST_UNREADABLE = 10
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,8 @@ class ArchiveHarvest:
     ) -> Parsed:
         parsed = self._ledger.parse(page_format, body, "reply", context or {})
         ids = parsed.records["bug_id"].to_pylist()
+        if not ids:
+            self._refuse_unreadable(parsed.rejects)
         if self._tells_news(parsed, ids):
             entry = self._journal.append_page(
                 page_format, body, "reply", context or {}, extra=self.committed
@@ -185,6 +188,16 @@ class ArchiveHarvest:
         if newest and last_walk:
             return min(last_walk, newest.replace(microsecond=0) + timedelta(seconds=1))
         return last_walk
+
+    def _refuse_unreadable(self, rejects: Iterable[Reject]) -> None:
+        """A page of nothing but rejects is a changed format, and would be published as a fall."""
+        fresh = [r for r in rejects if (r.bug_id, r.reason) not in self._rejects]
+        if len(fresh) > _MOST_UNREADABLE:
+            raise SourceError(
+                f"None of the {len(fresh)} bugs on one of the tracker's pages can be read (the "
+                f"first: {fresh[0].reason}), so its format may have changed. Upgrade bugtide, or "
+                "save an export and use a `file` source."
+            )
 
     def _tells_news(self, parsed: Parsed, ids: list[str]) -> bool:
         if parsed.histories or any(

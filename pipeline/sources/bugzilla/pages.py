@@ -69,7 +69,7 @@ class PagesSite:
 
         def read(reply: Reply) -> Found:
             self._refuse_failure(reply)
-            rows = csv_rows(reply, ("bug_id", "product"))
+            rows = csv_rows(reply, ("bug_id", "product", columns[-1]))
             return Found(reply.body, [(int(row["bug_id"]), row.get("product")) for row in rows])
 
         return self._client.request(f"{self._source.url}/buglist.cgi", read, params=params)

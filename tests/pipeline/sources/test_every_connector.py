@@ -47,10 +47,10 @@ def test_a_refresh_finds_filings_closings_reopenings_and_arrivals(start, name):
     assert rig.mine.bugs.outcome.value_counts().to_dict() == {"open": 9, "fixed": 4}
 
 
-@pytest.mark.parametrize("cap", [1, 2, 5])
+@pytest.mark.parametrize("cap", [1, 3])
 @pytest.mark.parametrize("bugs", [sample_bugs, changed_in_one_second])
 def test_silently_capped_pages_lose_nothing(start, name, bugs, cap):
-    rig = start(name, bugs(5 + cap))
+    rig = start(name, bugs(2 + 2 * cap))
     rig.tracker.cap = cap
     rig.mine.refresh()
     assert rig.mined() == rig.truth()

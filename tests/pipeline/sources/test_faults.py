@@ -1,6 +1,8 @@
 """Failing servers. The result is all the bugs, or a loud failure with the earlier data intact."""
 
+import re
 import socket
+from dataclasses import replace
 
 import pytest
 
@@ -83,6 +85,13 @@ def test_an_error_inside_a_200_is_not_no_bugs(start, name, reply):
     rig.fail(lambda _: reply)
     health = rig.mine.attempt()
     assert rig.url in health.error
+    assert not rig.mine.manifest
+
+
+def test_a_page_on_which_no_bug_can_be_read_is_not_a_fall(start, name):
+    rig = start(name)
+    rig.fail(lambda reply: replace(reply, body=re.sub(rb"2020-|15[789]\d{7}", b"?", reply.body)))
+    assert "None of the 12 bugs" in rig.mine.attempt().error
     assert not rig.mine.manifest
 
 

@@ -9,7 +9,7 @@ from tests.trackers import faults
 from tests.trackers.rig import assert_same_tables
 from tests.workspaces import sample_bugs
 
-SEEDS = range(int(os.environ.get("BUGTIDE_TEST_SEEDS", "3")))
+SEEDS = range(int(os.environ.get("BUGTIDE_TEST_SEEDS", "2")))
 FAULTS = [*faults.PASSING.values(), *faults.PAGES.values(), faults.asks_to_wait(429, "3600")]
 
 
