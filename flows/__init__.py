@@ -1,4 +1,4 @@
-"""Prefect flows, schedules, the command line and the demo."""
+"""Prefect flows, schedules, the command line and the demo. Internal, like `pipeline`."""
 
 import os
 

@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+__all__ = ["Status"]
+
 
 class Status(StrEnum):
     """How far a result can be used. Anything but OK comes with a reason in plain words."""

@@ -12,6 +12,8 @@ from models.growth._model import Floats
 from models.growth._periods import checked_periods
 from models.status import Status
 
+__all__ = ["Trend", "laplace_trend"]
+
 _SIGNIFICANCE = 0.05
 _FEWEST_PERIODS = 3
 _FEWEST_PERIODS_WITH_BUGS = 2

@@ -1,0 +1,135 @@
+"""The manual's commands, configs and code are run, on simulated bugs."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+import types
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+from flows.demo.bugzilla import SampleBugzilla
+from flows.demo.server import Response, serving
+from pipeline.config.loading import load_config
+from tests.command import bugtide, bugzilla_source, write_config
+from tests.exports import fading, filings, write_export
+from tests.workspaces import Mine, sample_bugs
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name
+    )
+
+
+def run_python(code, namespace):
+    exec(compile(code, "<manual>", "exec"), namespace)
+
+
+@pages_with("sh")
+def test_commands(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_export(tmp_path / "bugs.csv", filings(fading()))
+    (tmp_path / "counts.csv").write_text("\n".join(["count", *map(str, fading())]))
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines() if line.strip()]
+    with serving(SampleBugzilla(sample_bugs(40))) as url:
+        local = {"s": bugzilla_source(url)}
+        bugtide("refresh", "--direct", "--config", write_config(tmp_path, local))
+        for program, *arguments in (shlex.split(line, comments=True) for line in lines):
+            if program == "make":  # which would run this test again
+                subprocess.run(
+                    ["make", "--dry-run", *arguments], cwd=ROOT, check=True, capture_output=True
+                )
+                continue
+            assert program == "bugtide", "a command that this test cannot run"
+            # Flows and the server have tests of their own, since they are slow to start.
+            extra = {
+                "refresh": "--direct",
+                "rebuild": "--direct",
+                "demo": "--direct",
+                "serve": "--help",
+            }
+            assert bugtide(*arguments, *filter(None, [extra.get(arguments[0])])).out
+            if arguments[0] == "init":  # in place of the reader's edit; its trackers are real
+                write_config(tmp_path.joinpath(*arguments[1:]), local)
+
+
+@pages_with("yaml")
+def test_configs(page, tmp_path):
+    for block in blocks(page, "yaml"):
+        if block.startswith(" "):  # further keys of a file source
+            block = f"sources:\n  s:\n    kind: file\n    path: x\n{block}"
+        elif "sources" not in yaml.safe_load(block):
+            block += "sources: {s: {kind: file, path: x}}"
+        (tmp_path / "config.yaml").write_text(block, "utf-8")
+        assert load_config(tmp_path / "config.yaml").sources
+
+
+@pages_with("python")
+def test_code(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    if "bugtide-demo" in "".join(blocks(page, "python")):
+        bugtide("demo", "--direct")
+    namespace = {}
+    for block in blocks(page, "python"):
+        run_python(block, namespace)
+
+
+def test_the_example_connector_mines_a_tracker(tmp_path, monkeypatch):
+    from pipeline.sources import registry
+
+    toy = sys.modules["toy"] = types.ModuleType("toy")
+    run_python(blocks(ROOT / "docs" / "extending.md", "python")[0], toy.__dict__)
+    monkeypatch.setitem(registry._MODULES, "toy", "toy")
+    monkeypatch.setitem(registry._MODULES, "mysql", "toy")  # borrowed for its config keys
+    bugs = [{"id": n, "filed": "2020-01-01T00:00:00Z", "state": "open"} for n in range(1, 8)]
+
+    def tracker(request):
+        page = [bug for bug in bugs if bug["id"] > int(request.value("after"))][:3]
+        return Response(json.dumps(page).encode(), "application/json")
+
+    with serving(tracker) as url:
+        mine = Mine(tmp_path, {"kind": "mysql", "url": url})
+        mine.refresh()
+    assert list(mine.bugs["outcome"]) == ["open"] * 7
+
+
+def test_the_example_model_recovers_its_parameters(monkeypatch):
+    from models.growth import _catalogue, _fitting, fit_growth
+
+    namespace = {}
+    run_python(blocks(ROOT / "docs" / "extending.md", "python")[1], namespace)
+    monkeypatch.setitem(_catalogue.BY_NAME, "rayleigh", namespace["RAYLEIGH"])
+    monkeypatch.setattr(_fitting, "MODELS", ("rayleigh",))
+    counts = np.diff(5000 * (1 - np.exp(-((0.05 * np.arange(31)) ** 2)))).round()
+    (fit,) = fit_growth(counts, models=["rayleigh"])
+    assert dict(fit.params) == pytest.approx({"a": 5000, "b": 0.05}, rel=0.01)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+    ):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [
+        p.name for p in PAGES[1:] if f"(docs/{p.name})" not in PAGES[0].read_text("utf-8")
+    ] == []
