@@ -21,24 +21,25 @@ _SOURCE = "saved"
 
 def analyze_files(files: list[Path], out: Path, options: dict[str, Any]) -> RunResult:
     path = claim_folder(out, _HEADING)
-    before: dict[str, Any] = {}
-    if path.exists():
-        before = read_document(decode_text(path.read_bytes(), str(path)), str(path)).values or {}
+    text = path.read_bytes() if path.exists() else _HEADING.encode()
+    before = read_document(decode_text(text, str(path)), str(path)).values or {}
     sources = before.get("sources") or {}
     earlier = sources.get(_SOURCE) or {}
     paths = [os.path.normpath(file.absolute()) for file in files]
     source = {**earlier, "kind": "file", "path": paths, **options}
     values = {**before, "data_dir": ".", "sources": {**sources, _SOURCE: source}}
     config = build_config(values, out.resolve())
-    if (
-        earlier
-        and earlier.get("path") != paths
-        and config.workspace.tables_manifest(_SOURCE).exists()
-    ):
+    if earlier and earlier.get("path") != paths:
         log.warning(
             "The files analyzed in %s before still count. For these alone, use a new --out.", out
         )
+    if kept := sorted(earlier.keys() - {"kind", "path", *options}):
+        log.warning("Settings kept from %s: %s.", path, ", ".join(kept))
     if values != before:
         write_bytes(path, f"{_HEADING}\n{yaml.safe_dump(values, sort_keys=False)}".encode())
-    with terminal.progress() as progress:
-        return Stages(config, progress).refresh([_SOURCE])
+    try:
+        with terminal.progress() as progress:
+            return Stages(config, progress).refresh([_SOURCE])
+    except InputError:
+        write_bytes(path, text)  # settings that did not work must not carry over
+        raise

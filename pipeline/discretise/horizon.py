@@ -11,8 +11,11 @@ import pyarrow.compute as pc
 
 from pipeline.discretise.counts import reports
 
-_YEAR = np.timedelta64(365, "D")
-_BUSY_YEAR = 24  # reports; such a tracker does not fall silent for half a year by chance
+_YEAR = timedelta(days=365)
+_BUSY_YEAR = 24  # reports
+# A busy tracker is not silent by chance for this long, and for this many expected reports.
+_SILENCE = timedelta(days=31)
+_MISSED_REPORTS = 12
 _MOST_STRAYS = 3
 _ADVICE = "Later months count as incomplete. Set `saved_on` if that is wrong."
 
@@ -29,8 +32,10 @@ def last_seen(bugs: pa.Table, latest: datetime) -> tuple[datetime, list[str]]:
         end = filings[-1 - strays]
         end_time = end.item().replace(tzinfo=UTC)
         silent_until = filings[-strays].item().replace(tzinfo=UTC) if strays else activity
-        last_year = len(filings) - strays - filings.searchsorted(end - _YEAR)
-        if last_year >= _BUSY_YEAR and silent_until - end_time > timedelta(days=183):
+        last_year = len(filings) - strays - filings.searchsorted(end - np.timedelta64(_YEAR))
+        silence = silent_until - end_time
+        missed = last_year * (silence / _YEAR)
+        if last_year >= _BUSY_YEAR and silence > _SILENCE and missed > _MISSED_REPORTS:
             return end_time, [
                 f"Steady filing stops on {end_time:%Y-%m-%d}, though the files have dates up to "
                 f"{activity:%Y-%m-%d}. {_ADVICE}"

@@ -24,6 +24,13 @@ def test_flags_mend_what_a_file_does_not_say(tmp_path):
     assert set(bugs["project"]) == {"Amt"}
 
 
+def test_settings_carry_over_only_from_a_run_that_worked(tmp_path):
+    command = ["analyze", write_export(tmp_path / "a.csv", filings([3])), "--out", tmp_path / "out"]
+    bugtide(*command, "--column", "opened_at=Nowhere", status=2)
+    assert "Warning" not in bugtide(*command, "--timezone", "Asia/Tokyo").err
+    assert "config.yaml: timezone" in bugtide(*command).err
+
+
 def test_a_users_own_config_is_never_overwritten(tmp_path):
     (tmp_path / "config.yaml").write_text("mine")
     export = write_export(tmp_path / "bugs.csv", filings([3]))

@@ -142,6 +142,16 @@ def test_an_export_cut_by_filing_date_does_not_end_in_a_false_silence(tmp_path):
     assert str(monthly[monthly["complete"]]["month"].max()) == "2021-06-01"
 
 
+@pytest.mark.parametrize(("a_month", "complete_until"), [(3, "2017-02-01"), (30, "2016-11-01")])
+def test_three_silent_months_are_believed_only_of_a_quiet_tracker(
+    tmp_path, a_month, complete_until
+):
+    rows = filings([a_month] * 24)
+    rows[0] |= {"updated_at": "2017-03-10"}
+    monthly = mined(tmp_path, rows).table("monthly")
+    assert str(monthly[monthly["complete"]]["month"].max()) == complete_until
+
+
 def test_one_mistyped_year_does_not_add_years_of_empty_months(tmp_path):
     monthly = mined(tmp_path, [*filings([5] * 24), {"opened_at": "2025-01-10"}]).table("monthly")
     assert str(monthly[monthly["complete"]]["month"].max()) == "2016-11-01"
