@@ -55,7 +55,10 @@ class Github(_Forge):
             return json_reply({"message": "Moved Permanently"}, 301, {"Location": by_number})
         if request.path not in (f"/repos/{self.name}/issues", by_number):
             return json_reply({"message": "Not Found"}, 404)
-        if int(request.value("page", "1")) * int(request.value("per_page", "30")) > 1000:
+        if (
+            int(request.value("page", "1")) * min(int(request.value("per_page", "30")), self.cap)
+            > 1000
+        ):
             return json_reply({"message": "Pagination with the page parameter is not..."}, 422)
         return self._page(
             request,

@@ -17,6 +17,7 @@ from pipeline.sources.protocol import Harvest
 
 _ANY_ZONE = timedelta(days=1)  # the site's times carry no zone, and `timezone` may be wrong
 _MOST_FRUITLESS_STEPS = 30
+_WORTH_JOINING = 12  # rows
 
 # Ids in the list's order; None stands for a row that cannot be read.
 _Window = list[int | None]
@@ -40,6 +41,7 @@ class _Walk:
         self._search = partial(search, client, source.url, source.categories)
         self._harvest = harvest
         self._last_id: int = harvest.position.get("last_id", 0)  # all up to here have been read
+        self._last_failure = ""
 
     def recent_changes(self) -> bool:
         """Fetch them, and say whether that was all. A single page cannot shift."""
@@ -60,41 +62,53 @@ class _Walk:
         offset = self._harvest.position.get("offset", 0)
         back, fruitless = 1, 0
         while fruitless < _MOST_FRUITLESS_STEPS:
-            fruitless, last_id = fruitless + 1, self._last_id
+            fruitless += 1
             begin = max(offset - back, 0)
             ids = self._window(begin)
-            if begin and not _starts_by(ids, last_id):
+            if begin and not (ids and ids[0] and ids[0] <= self._last_id):
                 back *= 2
                 continue
-            offset, back = begin + len(ids), 1
-            if _highest(ids) <= last_id:
-                # The end, or pages too short to overlap: look ahead, then behind for a shift.
-                ahead = self._window(offset)
-                if offset and not _starts_by(self._window(offset - 1, 1), last_id):
-                    continue
-                if not ahead:
-                    self._finish(ids, offset)
-                    return
-                ids, offset = [*ids, *ahead], offset + len(ahead)
-            if _highest(ids) > last_id:
-                reject_gaps(self._harvest, _gap_places(ids, last_id, closed=True))
-                self._last_id, fruitless = _highest(ids), 0
-                while ids.pop() is None:
-                    offset -= 1  # a gap is recorded once the row after it is known
+            if not self._extend_to_news(begin, ids):
+                continue
+            if _highest(ids) <= self._last_id:
+                self._finish(ids)
+                return
+            del ids[ids.index(_highest(ids)) + 1 :]  # the next page meets these gaps again
+            reject_gaps(self._harvest, _gap_places(ids, self._last_id))
+            offset, self._last_id = begin + len(ids), _highest(ids)
             self._harvest.checkpoint(offset=offset, last_id=self._last_id)
+            back, fruitless = 1, 0
         raise SourceError(
             "The tracker's list does not move on from one page to the next, so bugs would be "
             "lost. Refresh again later, or save an export and use a `file` source."
         )
 
-    def _finish(self, ids: _Window, length: int) -> None:
-        if not length and not len(self._harvest.held()):
+    def _extend_to_news(self, begin: int, ids: _Window) -> bool:
+        """Add pages to `ids` up to a new bug or the end of the list. False if it shifted."""
+        while ids and _highest(ids) <= self._last_id:
+            more = self._sequel(begin, ids, PAGE)
+            if not more:
+                return more is not None
+            ids += more
+        return True
+
+    def _sequel(self, begin: int, ids: _Window, size: int) -> _Window | None:
+        """The rows after `ids`, or None if `ids` have left their place meanwhile."""
+        more = self._window(begin + len(ids), size)
+        if [*ids, *more][-MOST_GAPS_IN_A_ROW - 1 :] == [None] * (MOST_GAPS_IN_A_ROW + 1):
+            raise unwell(self._last_failure)
+        if last := _highest(ids):
+            repeats = any(bug_id and bug_id <= last for bug_id in more)
+            if repeats or self._window(begin + ids.index(last), 1)[:1] != [last]:
+                return None
+        return more
+
+    def _finish(self, ids: _Window) -> None:
+        if ids and not any(ids):
+            raise unwell(self._last_failure)
+        if not ids and not len(self._harvest.held()):
             raise SourceError("The tracker lists no bug at all. Check the source's url.")
-        # An empty body is taken for the end of the list only while rows before it can be read.
-        before = range(length - 1, max(length - MOST_GAPS_IN_A_ROW - 2, -1), -1)
-        if length and not any(ids) and not any(any(self._window(at, 1)) for at in before):
-            raise unwell("every reply is cut or garbled")
-        reject_gaps(self._harvest, _gap_places(ids, self._last_id, closed=False))
+        reject_gaps(self._harvest, _gap_places(ids, self._last_id))
 
     def _reaches(self, order: str, column: str, reach: datetime) -> bool:
         body, ids = self._search(order=(order, "DESC"))
@@ -110,7 +124,8 @@ class _Walk:
         try:
             body, ids = self._search(begin=begin, size=size)
         except BrokenReplyError as error:
-            return self._in_halves(begin, size, error) if size > 1 else [None]
+            self._last_failure = str(error)
+            return self._in_halves(begin, size) if size > 1 else [None]
         if ids != sorted(ids):
             raise SourceError(
                 "The tracker does not order its list by id as asked, so bugs would be lost. "
@@ -120,31 +135,25 @@ class _Walk:
             self._harvest.store(BUGS, body)
         return list(ids)
 
-    def _in_halves(self, begin: int, size: int, cause: BrokenReplyError) -> _Window:
+    def _in_halves(self, begin: int, size: int) -> _Window:
         half = size // 2
         ids = self._window(begin, half)
         # Without a gap the failure has passed or lies further on, and this is just a short page.
-        if len(ids) == half and (None in ids or size < 4 * MOST_GAPS_IN_A_ROW):
-            ids += self._window(begin + half, size - half)
-        if ids[-MOST_GAPS_IN_A_ROW - 1 :] == [None] * (MOST_GAPS_IN_A_ROW + 1):
-            raise unwell(cause)
+        if len(ids) == half and (None in ids or size < _WORTH_JOINING):
+            ids += self._sequel(begin, ids, size - half) or []
         return ids
-
-
-def _starts_by(ids: _Window, last_id: int) -> bool:
-    return bool(ids) and (ids[0] or 0) <= last_id
 
 
 def _highest(ids: _Window) -> int:
     return max(filter(None, ids), default=0)
 
 
-def _gap_places(ids: _Window, last_id: int, *, closed: bool) -> list[str]:
-    """For each gap past `last_id`, the id before it. `closed` leaves out gaps at the very end."""
-    places, before = [], last_id
-    for bug_id in ids:
-        if bug_id is not None:
-            before = bug_id
-        elif before >= last_id and not (closed and before == _highest(ids)):
+def _gap_places(ids: _Window, last_id: int) -> list[str]:
+    """The id before each gap past `last_id`; before every gap, if that bug has been deleted."""
+    start = ids.index(last_id) if last_id in ids else 0
+    places, before = [], 0
+    for bug_id in ids[start:]:
+        before = bug_id or before
+        if bug_id is None:
             places.append(str(before))
     return places

@@ -2,12 +2,13 @@
 
 import os
 import random
+from datetime import timedelta
 
 import pytest
 
 from tests.trackers import faults
 from tests.trackers.rig import assert_same_tables
-from tests.workspaces import sample_bugs
+from tests.workspaces import at, sample_bugs
 
 SEEDS = range(int(os.environ.get("BUGTIDE_TEST_SEEDS", "2")))
 FAULTS = [*faults.PASSING.values(), *faults.PAGES.values(), faults.asks_to_wait(429, "3600")]
@@ -54,6 +55,28 @@ class Mischief:
             rig.tracker.broken = {chance.choice(sorted(rig.bugs))}
         error = rig.ingest(full=chance.random() < 0.25).error
         assert "did not foresee" not in (error or "")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("name", ["mysql", "github", "jira-server"])  # one for each way to page
+def test_one_walk_gets_every_lasting_bug_however_the_pages_shift(start, name, seed):
+    chance, bugs = random.Random(seed), sample_bugs(24)
+    for bug in bugs:
+        bug.updated_at = at("2024-03-01") + timedelta(seconds=chance.randrange(3))
+    rig = start(name, bugs, retries=0)
+    rig.tracker.cap = chance.choice([1, 2, 3, 5])
+    rig.tracker.broken = set(chance.sample(range(1, 25), 2 * (seed % 2)))
+    victims = chance.sample(range(1, 14), 8)
+
+    def disturb():
+        if victims and chance.random() < 0.3:
+            chance.choice([rig.bugs.pop, rig.edit])(victims.pop())
+
+    rig.before_request = disturb
+    rig.mine.refresh()
+    broken = {rig.connector.bug_id(bug) for bug in bugs if bug.id in rig.tracker.broken}
+    assert rig.truth().keys() - broken <= rig.mined().keys()
+    assert len(rig.mine.table("rejects")) >= len(broken & rig.truth().keys())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
