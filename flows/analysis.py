@@ -10,6 +10,7 @@ from flows import terminal
 from flows.generated_config import claim_folder
 from pipeline.config.document import read_document
 from pipeline.config.loading import build_config
+from pipeline.errors import InputError
 from pipeline.progress import log
 from pipeline.run import RunResult, Stages
 from pipeline.storage import write_bytes

@@ -3,11 +3,13 @@
 import json
 import logging
 import re
+import shutil
 import sys
+import textwrap
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TextIO
 
 from pipeline.progress import Progress, log
 from pipeline.storage import plain
@@ -22,12 +24,11 @@ def inert(text: object) -> str:
 
 
 def say(text: str = "") -> None:
-    encoding = sys.stdout.encoding or "utf-8"
-    print(inert(text).encode(encoding, "replace").decode(encoding))
+    _print(_wrapped(text, sys.stdout))
 
 
 def complain(text: str) -> None:
-    print(f"Error: {inert(text)}", file=sys.stderr)
+    print(_wrapped(f"Error: {text}", sys.stderr), file=sys.stderr)
 
 
 def print_json(value: Any) -> None:
@@ -35,26 +36,41 @@ def print_json(value: Any) -> None:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A heading that starts with > is aligned to the right; None is shown as a dash."""
+    """A heading's > aligns its column to the right; its ? drops it where the terminal is narrow."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
+    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+    cells = [["-" if cell is None else inert(cell) for cell in row] for row in rows]
+    needed = sum(max(map(len, column)) + 2 for column in zip(headings, *cells, strict=True))
+    shown = [n for n, name in enumerate(headings) if needed <= console.width or name[-1] != "?"]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for heading in headings:
+    for heading in (headings[n] for n in shown):
         is_right = heading.startswith(">")
         table.add_column(
-            heading.lstrip(">"), justify="right" if is_right else "left", overflow="fold"
+            heading.strip(">?"), justify="right" if is_right else "left", overflow="fold"
         )
-    for row in rows:
-        table.add_row(*(Text("-" if cell is None else inert(cell)) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+    for row in cells:
+        table.add_row(*(Text(row[n]) for n in shown))
     with console.capture() as captured:
         console.print(table)
-    encoding = console.encoding
-    for line in captured.get().splitlines():
-        print(line.rstrip().encode(encoding, "replace").decode(encoding))
+    _print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def _print(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))
+
+
+def _wrapped(text: str, stream: TextIO) -> str:
+    """On a terminal, lines break between words; paths stay whole, so that they can be copied."""
+    if not stream.isatty():
+        return inert(text)
+    width = shutil.get_terminal_size().columns
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(map(wrapper.fill, inert(text).split("\n")))
 
 
 def number(value: float | None, digits: int = 0) -> str | None:
@@ -73,7 +89,7 @@ def span(
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        print(f"{prefix}{inert(record.getMessage())}", file=sys.stderr)
+        print(_wrapped(prefix + record.getMessage(), sys.stderr), file=sys.stderr)
 
 
 def show_notes() -> None:

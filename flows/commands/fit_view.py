@@ -21,10 +21,10 @@ def show_fits(title: str, rows: list[dict[str, Any]], target_intensity: float) -
         [
             "Model",
             "Status",
-            ">Log-likelihood",
+            ">Log-likelihood?",
             ">AIC",
-            ">BIC",
-            ">Dispersion",
+            ">BIC?",
+            ">Dispersion?",
             ">Fit p",
             ">Remaining bugs",
         ],

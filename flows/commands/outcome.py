@@ -9,7 +9,7 @@ from pipeline.progress import log
 from pipeline.run import RunResult
 from pipeline.snapshots import Snapshot
 
-_MOST_PROJECTS = 15
+_MOST_PROJECTS = 10  # of each source
 
 
 def show_outcome(result: RunResult, *, as_json: bool) -> None:
@@ -54,43 +54,39 @@ def _show_summary(summary: dict[str, Any]) -> None:
         map(funnel_row, summary["sources"]),
     )
     say()
-    projects = sorted(summary["projects"], key=lambda project: -project["counted"])
-    ahead = f">Next {summary['horizon']} months ({summary['level']:.0%} range)"
-    print_table(
-        [
-            "Project",
-            ">Counted",
-            "Last 3 years",
-            "Forecast from",
-            ahead,
-            ">Error / naive",
-            ">Days to fix",
-            "Best curve",
-        ],
-        (
-            _project_row(project, len(summary["sources"]) > 1)
-            for project in projects[:_MOST_PROJECTS]
-        ),
-    )
-    if len(projects) > _MOST_PROJECTS:
-        say(f"... and {len(projects) - _MOST_PROJECTS:,} smaller projects in the report.")
-    if any(
-        (p["time_to_fix"] or {}).get("quality") == "estimated" for p in projects[:_MOST_PROJECTS]
-    ):
-        say("~ marks a median from estimated closing times, which run late.")
-    say()
+    for source in dict.fromkeys(project["source"] for project in summary["projects"]):
+        own = [project for project in summary["projects"] if project["source"] == source]
+        _show_projects(source, sorted(own, key=lambda project: -project["counted"]), summary)
+    if summary["projects"]:
+        say(
+            f"The trend is that of the last 3 years, and ranges are {summary['level']:.0%}. Against "
+            "naive is the error of past forecasts over that of 'the same as last year': below 1 "
+            "is better. A ~ marks a median from estimated closing times, which run late.\n"
+        )
     for study in summary["studies"]:
         say(f"Study {study['study']} ({study['status']}): {study['finding'] or study['reason']}\n")
 
 
-def _project_row(project: dict[str, Any], name_source: bool) -> list[str | None]:
+def _show_projects(source: str, projects: list[dict[str, Any]], summary: dict[str, Any]) -> None:
+    starts = {project["forecast"]["first_month"] for project in projects} - {None}
+    ahead = f"from {starts.pop()[:7]}" if len(starts) == 1 else "ahead"
+    headings = [source, ">Counted", "Trend", f">{summary['horizon']} months {ahead}"]
+    print_table(
+        [*headings, ">Against naive", ">Days to fix", "Best curve?"],
+        map(_project_row, projects[:_MOST_PROJECTS]),
+    )
+    if len(projects) > _MOST_PROJECTS:
+        say(f"... and {len(projects) - _MOST_PROJECTS:,} smaller projects in the report.")
+    say()
+
+
+def _project_row(project: dict[str, Any]) -> list[str | None]:
     ahead, fix = project["forecast"], project["time_to_fix"] or {}
     days = number(fix.get("median_days")) if fix.get("status") == "ok" else None
     return [
-        f"{project['source']}/{project['project']}" if name_source else project["project"],
+        project["project"],
         number(project["counted"]),
         project["recent_trend"],
-        ahead["first_month"] and ahead["first_month"][:7],
         span(ahead["median"], ahead["lower"], ahead["upper"]),
         number(ahead["error_ratio"], 2),
         f"~{days}" if days and fix["quality"] == "estimated" else days,
