@@ -1,14 +1,32 @@
-"""report.html."""
+"""report.html: a snapshot as one page, which needs no network."""
 
-from html import escape
-from typing import Any
-
+from pipeline.publish.report import overview
+from pipeline.publish.report.edition import Row, read_edition, read_projects
+from pipeline.publish.report.page import render_page
+from pipeline.publish.report.project_tables import ProjectTables
+from pipeline.publish.report.script_data import ScriptData
+from pipeline.publish.report.studies import read_studies
 from pipeline.snapshots import Snapshot
 
+__all__ = ["write_report"]
 
-def write_report(
-    snapshot: Snapshot, manifest: dict[str, Any], changes: dict[str, Any] | None
-) -> None:
+
+def write_report(snapshot: Snapshot, manifest: Row, changes: Row | None) -> None:
     """Write report.html, and any files that it needs, into a snapshot that is being made."""
-    names = "".join(f"<li>{escape(row['project'])}</li>" for row in snapshot.summary["projects"])
-    snapshot.report.write_text(f"<!doctype html><title>bugtide</title><ul>{names}</ul>", "utf-8")
+    edition, projects = read_edition(snapshot, manifest, changes), read_projects(snapshot)
+    featured, studies = overview.featured(projects), read_studies(snapshot)
+    data = ScriptData(projects, edition, ProjectTables(snapshot, projects))
+    if data.is_sharded:
+        data.write_shards(snapshot.path)
+    page = render_page(
+        snapshot.summary,
+        manifest,
+        changes,
+        edition,
+        projects,
+        featured=featured,
+        studies=studies,
+        is_sharded=data.is_sharded,
+        packed=data.embedded(featured, studies),
+    )
+    snapshot.report.write_bytes(page.encode())

@@ -1,0 +1,94 @@
+"""What the page's scripts read: an index of all projects, and bundles of their details."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from pipeline.publish.report import overview, wording
+from pipeline.publish.report.change_notes import revisions
+from pipeline.publish.report.edition import RECENT_MONTHS, Edition, Row
+from pipeline.publish.report.headline import headline, tags
+from pipeline.publish.report.packing import columns_json, object_json, pack, value_json
+from pipeline.publish.report.project_tables import ProjectTables
+
+MOST_PROJECTS_IN_ONE_FILE = 500
+SHARD_FOLDER = "report-data"
+_SHARD_SIZE = 200  # projects
+
+
+@dataclass(frozen=True)
+class ScriptData:
+    projects: list[Row]
+    edition: Edition
+    tables: ProjectTables
+
+    @property
+    def is_sharded(self) -> bool:
+        return len(self.projects) > MOST_PROJECTS_IN_ONE_FILE
+
+    def embedded(self, featured: list[int], studies: list[Row]) -> str:
+        """All that report.html holds itself. Its first screen never waits for a shard."""
+        inside = featured if self.is_sharded else list(range(len(self.projects)))
+        settings = {
+            "snapshot": self.edition.snapshot_id,
+            "targetIntensity": self.edition.target_intensity,
+            "horizon": self.edition.horizon,
+            "level": wording.percent(self.edition.level),
+            "recentMonths": RECENT_MONTHS,
+            "shardFolder": SHARD_FOLDER,
+            "shardSize": _SHARD_SIZE,
+        }
+        sparklines = pa.table({"opened": self.tables.recent_counts()})
+        members = {
+            "settings": value_json(settings),
+            "words": value_json(_words()),
+            "index": b"[%b]" % b",".join(map(self._index_entry, self.projects)),
+            "sparklines": columns_json(sparklines),
+            "bundle": self._bundle(inside),
+            "studies": value_json(studies),
+        }
+        return pack(object_json(members))
+
+    def write_shards(self, snapshot_folder: Path) -> None:
+        """As scripts, since a page that is opened from disk may load nothing else."""
+        folder = snapshot_folder / SHARD_FOLDER
+        folder.mkdir(exist_ok=True)
+        positions = list(range(len(self.projects)))
+        for number, start in enumerate(positions[::_SHARD_SIZE]):
+            packed = pack(self._bundle(positions[start : start + _SHARD_SIZE]))
+            script = f'document.currentScript.packed = "{packed}";\n'
+            (folder / f"{number}.js").write_bytes(script.encode())
+
+    def _index_entry(self, project: Row) -> bytes:
+        cells = overview.cells(project, self.edition)
+        return value_json([project["source"], project["project"], tags(project), cells])
+
+    def _bundle(self, chosen: list[int]) -> bytes:
+        return object_json(
+            {
+                "snapshot": value_json(self.edition.snapshot_id),
+                "projects": value_json([self._about(position) for position in chosen]),
+                "tables": self.tables.json(chosen),
+            }
+        )
+
+    def _about(self, position: int) -> Row:
+        project = self.projects[position]
+        return {
+            **{key: project[key] for key in ("source", "project", "simulated", "members")},
+            "firstMonth": self.tables.first_months[position],
+            "facts": headline(project, self.edition),
+            "revisions": revisions(self.edition.change_of(project)),
+        }
+
+
+def _words() -> Row:
+    return {
+        "months": wording.MONTH_NAMES,
+        "missing": wording.MISSING,
+        "trends": wording.TRENDS,
+        "statuses": wording.STATUSES,
+        "exclusions": wording.EXCLUSIONS,
+        "estimatedClosings": wording.ESTIMATED_CLOSINGS,
+    }

@@ -1,0 +1,66 @@
+// Building elements. Text only ever becomes text nodes, never markup.
+
+function element(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svgElement(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") node.addEventListener(name, value);
+    else if (value != null) node.setAttribute(name, value);
+  }
+  for (const child of children.flat(Infinity)) {
+    if (child != null && child !== false) node.append(child);
+  }
+  return node;
+}
+
+const button = (label, click, attributes) =>
+  element("button", { type: "button", click, ...attributes }, label);
+const card = (...children) => element("div", { class: "card" }, children);
+const pair = (...children) => element("div", { class: "pair" }, children);
+const aside = (...children) => element("p", { class: "aside" }, children);
+const small = (...children) => element("small", {}, children);
+const tag = (text, kind = text.toLowerCase()) => element("span", { class: `tag ${kind}` }, text);
+const statusTag = (status) => tag(words.statuses[status], status === "ok" ? "sound" : "doubtful");
+const caution = (lead, text) =>
+  element("p", { class: "notice caution" }, element("strong", {}, lead), " ", text);
+
+// A button that stays pressed, and tells `onChange` whether it is.
+function toggle(label, onChange) {
+  const control = button(label, () => {
+    const pressed = control.getAttribute("aria-pressed") !== "true";
+    control.setAttribute("aria-pressed", pressed);
+    onChange(pressed);
+  });
+  control.setAttribute("aria-pressed", false);
+  return control;
+}
+
+// Each column is [heading, row => content, class]. The first one names the row.
+function table(label, columns, rows) {
+  const headings = columns.map(([heading, , kind]) =>
+    element("th", { scope: "col", class: kind }, heading),
+  );
+  const cells = (row) =>
+    columns.map(([, content, kind], place) =>
+      element(place ? "td" : "th", { class: kind, scope: place ? null : "row" }, content(row)),
+    );
+  const head = element("thead", {}, element("tr", {}, headings));
+  const body = element("tbody", {}, rows.map((row) => element("tr", {}, cells(row))));
+  const region = { class: "scroller", role: "region", "aria-label": label, tabindex: 0 };
+  return element("div", region, element("table", {}, head, body));
+}
+
+// Each fact is [label, lead, detail, tone].
+function factList(facts) {
+  const entry = ([label, lead, detail, tone]) => {
+    const value = element("dd", {}, element("strong", {}, lead), " ", detail);
+    return element("div", { class: tone }, element("dt", {}, label), value);
+  };
+  return element("dl", { class: "facts" }, facts.filter(Boolean).map(entry));
+}

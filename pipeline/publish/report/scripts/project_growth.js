@@ -1,0 +1,140 @@
+// Growth curves: of a whole project, and of its releases and severities.
+
+const MISFIT_BELOW = 0.05; // the goodness-of-fit test's p-value
+const CURVES_DRAWN = 3;
+
+const rowsOfSeries = (rows, { scope, name }) =>
+  rows.filter((row) => row.scope === scope && row.name === name);
+
+const rankedFits = (project, series) =>
+  rowsOfSeries(project.fits, series).sort((a, b) => (a.rank ?? 1e9) - (b.rank ?? 1e9));
+
+const bestFit = (project, series) => rankedFits(project, series).find((fit) => fit.rank === 1);
+const misfits = (fit) => fit.gof_p_value != null && fit.gof_p_value < MISFIT_BELOW;
+
+function pValue(value) {
+  if (value == null) return words.missing;
+  return value < 0.001 ? "< 0.001" : value.toFixed(3);
+}
+
+function growthPanel(project, series) {
+  const fits = rankedFits(project, series);
+  const best = bestFit(project, series);
+  const note = series.note && aside(sentence(series.note));
+  if (!best) {
+    const ranking = fits.length > 0 && rankingDetails(fits);
+    return [element("p", {}, `No curve was fitted. ${sentence(series.reason)}`), note, ranking];
+  }
+  const warning =
+    misfits(best) &&
+    caution(
+      "Even the best curve misfits.",
+      `The counts stray from it more than chance explains (p-value ${pValue(best.gof_p_value)}). ` +
+        "Take it as a rough description, and do not plan on the figures that follow from it.",
+    );
+  const picture = growthFigure(project, series, fits);
+  const facts = factList(growthFacts(best));
+  return [element("div", { class: "growth" }, picture, facts), warning, note, rankingDetails(fits)];
+}
+
+function growthFigure(project, series, fits) {
+  const rows = rowsOfSeries(project.curves, series);
+  const observed = rows.filter((row) => row.observed != null);
+  const drawn = fits.filter((fit) => fit.rank && fit.rank <= CURVES_DRAWN);
+  const curve = ({ rank, model }) =>
+    monthlyLine(`${rank}. ${model}`, "model", rows, `rank_${rank}`, { look: rank - 1 });
+  return figure({
+    ...chartOf(project),
+    title: `Cumulative bugs${series.scope === "project" ? "" : `, ${series.scope} ${series.name}`}`,
+    caption: "The best curves by AIC. They describe the past; for coming months, use the forecast.",
+    height: 320,
+    x: MONTH_AXIS,
+    y: { label: "Counted bugs so far", counts: true },
+    lines: [monthlyLine("Observed", "observed", observed, "observed"), ...drawn.map(curve)],
+  });
+}
+
+function growthFacts(best) {
+  const intervals = JSON.parse(best.intervals) ?? {};
+  const parameters = Object.entries(JSON.parse(best.params)).map(([name, value]) => {
+    const ends = range(...(intervals[name] ?? []));
+    return `${name} = ${value == null ? "not identified" : amount(value)}${ends && ` (${ends})`}`;
+  });
+  const doubt = best.status === "ok" ? "" : sentence(best.reason);
+  return [
+    ["Best curve", best.model, `${parameters.join("; ")}. ${doubt}`],
+    remainingFact(best),
+    best.intensity != null && [
+      "Its rate at the end",
+      `${amount(best.intensity)} a month`,
+      [
+        best.mtbf != null && `Mean time between bugs, in months: ${amount(best.mtbf)}. `,
+        `Chance of no bug in the next month: ${whole(best.chance_of_no_bug * 100)}%. `,
+        best.months_to_target > 0 &&
+          `Months until it is down to ${amount(settings.targetIntensity)} a month: ` +
+            `${whole(Math.ceil(best.months_to_target))}.`,
+      ],
+    ],
+  ];
+}
+
+function remainingFact(best) {
+  const label = "Bugs yet to be reported";
+  if (best.remaining == null) return [label, "Withheld", sentence(best.remaining_reason), "absent"];
+  const ends = range(best.remaining_lower, best.remaining_upper, whole);
+  const detail = `${ends && `${settings.level} range: ${ends}. `}This holds only if the curve’s shape does.`;
+  if (misfits(best)) return [label, `${whole(best.remaining)}, from a poor fit`, detail, "caution"];
+  return [label, whole(best.remaining), detail];
+}
+
+function remainingCell(fit) {
+  if (fit.remaining == null) return fit.rank ? "withheld" : words.missing;
+  return [whole(fit.remaining), small(range(fit.remaining_lower, fit.remaining_upper, whole))];
+}
+
+function rankingDetails(fits) {
+  const reasons = (fit) => [...new Set([fit.reason, fit.remaining_reason])].map(sentence).join(" ");
+  const behind = (fit) => (fit.rank ? Math.max(0, fit.aic - fits[0].aic).toFixed(1) : words.missing);
+  const columns = [
+    ["Model", (fit) => (fit.rank ? `${fit.rank}. ${fit.model}` : fit.model), "model"],
+    ["AIC above best", behind, "number"],
+    ["Fit (p-value)", (fit) => pValue(fit.gof_p_value), "number"],
+    ["Bugs to come", remainingCell, "number"],
+    ["Status", (fit) => statusTag(fit.status)],
+    ["Why", (fit) => small(reasons(fit)), "prose"],
+  ];
+  const title = `Ranking of the models (${fits.length})`;
+  const key = aside(
+    "Models within 2 of the best AIC fit about as well as it does. " +
+      `A p-value under ${MISFIT_BELOW} means that the model misfits, whatever its status.`,
+  );
+  return element("details", {}, element("summary", {}, title), table(title, columns, fits), key);
+}
+
+// A table of a project's releases or severities, over the curves of the one that is chosen.
+function seriesChooser(project, heading, allSeries) {
+  const panel = card();
+  const buttons = new Map(allSeries.map((one) => [one, button(one.name, () => choose(one))]));
+
+  function choose(chosen) {
+    for (const [series, control] of buttons) control.setAttribute("aria-pressed", series === chosen);
+    replaceContent(panel, growthPanel(project, chosen));
+  }
+
+  const ofBest = (describe) => (series) => {
+    const best = bestFit(project, series);
+    return best ? describe(best) : words.missing;
+  };
+  const columns = [
+    [heading, (series) => buttons.get(series)],
+    ["From", (one) => (one.first_month == null ? words.missing : monthName(one.first_month)), "brief"],
+    ["Bugs", (series) => whole(series.bugs), "number"],
+    [`Last ${settings.recentMonths} months`, (series) => words.trends[series.recent_trend], "brief"],
+    ["Whole history", (series) => words.trends[series.trend], "brief"],
+    ["Best curve", ofBest((best) => [best.model, misfits(best) && small("misfits")]), "brief"],
+    ["Bugs to come", ofBest(remainingCell), "number"],
+  ];
+  choose(allSeries.reduce((largest, series) => (series.bugs > largest.bugs ? series : largest)));
+  const hint = aside(`Choose a ${heading.toLowerCase()} to see its curves below.`);
+  return [card(table(heading, columns, allSeries), hint), panel];
+}
