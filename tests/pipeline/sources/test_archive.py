@@ -13,7 +13,7 @@ from pipeline.archive.shrinkage import refuse_shrinkage
 from pipeline.discretise.build import build_tables
 from pipeline.errors import SourceError
 from tests.trackers import faults
-from tests.trackers.rig import files_in
+from tests.trackers.rig import CONNECTORS, files_in
 from tests.workspaces import sample_bugs
 
 
@@ -21,6 +21,8 @@ def pages(rig):
     return sorted((rig.mine.config.workspace.raw / "s").rglob("*.gz"))
 
 
+# Between them these store every format of page.
+@pytest.mark.parametrize("name", [name for name in CONNECTORS if name != "jira-cloud"])
 def test_the_archive_alone_rebuilds_the_tables(start, name):
     rig = start(name, 6)
     rig.ingest()

@@ -132,6 +132,8 @@ def test_local_times_are_refused_until_the_zone_is_set(start):
 
     rig.mine = rig.workspace(timezone=NEW_YORK)
     rig.ingest()
+    rig.edit(2)
+    rig.ingest()
     rig.wait(minutes=30)
     rig.turn(1)  # at an hour that reads as earlier than the last refresh
     rig.mine.refresh()

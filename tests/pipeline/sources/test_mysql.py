@@ -38,10 +38,16 @@ def test_times_are_read_in_the_configured_zone(start):
 def test_no_change_is_missed_under_a_wrong_zone(start):
     rig = start("mysql")
     rig.tracker.zone, rig.tracker.cap = ZoneInfo("America/Los_Angeles"), 3
+
+    def edit_behind_and_ahead_of_the_walk():
+        if rig.requests[-1].value("begin") == "6":
+            for number in (1, 2, 3, 4, 12):
+                rig.wait(seconds=1)
+                rig.edit(number)
+
+    rig.before_request = edit_behind_and_ahead_of_the_walk
     rig.ingest()
-    rig.ingest()
-    for number in range(1, 6):
-        rig.edit(number)
+    rig.heal()
     rig.mine.refresh()
     assert rig.mine.bugs.title.str.endswith("!").sum() == 5
 
