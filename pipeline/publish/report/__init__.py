@@ -13,9 +13,10 @@ __all__ = ["write_report"]
 
 def write_report(snapshot: Snapshot, manifest: Row, changes: Row | None) -> None:
     """Write report.html, and any files that it needs, into a snapshot that is being made."""
-    edition, projects = read_edition(snapshot, manifest, changes), read_projects(snapshot)
+    edition, tables = read_edition(snapshot, manifest, changes), ProjectTables(snapshot)
+    projects = read_projects(snapshot, tables.recent_counts)
     featured, studies = overview.featured(projects), read_studies(snapshot)
-    data = ScriptData(projects, edition, ProjectTables(snapshot, projects))
+    data = ScriptData(projects, edition, tables)
     if data.is_sharded:
         data.write_shards(snapshot.path)
     page = render_page(

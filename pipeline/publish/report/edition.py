@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+import numpy as np
 import pyarrow.compute as pc
 
 from pipeline.publish.report.wording import utc
@@ -50,12 +51,14 @@ def read_edition(snapshot: Snapshot, manifest: Row, changes: Row | None) -> Edit
     )
 
 
-def read_projects(snapshot: Snapshot) -> list[Row]:
-    """The summary's projects, each with the number of complete months behind its trend."""
+def read_projects(snapshot: Snapshot, recent_counts: np.ndarray) -> list[Row]:
+    """The summary's projects, each with the `months` and the `recent_bugs` behind its trends."""
     series = snapshot.table(SERIES, ["source", "project", "scope", "months"])
     columns = series.filter(pc.field("scope") == "project").to_pydict().values()
     months = {(source, name): size for source, name, _, size in zip(*columns, strict=True)}
     return [
-        {**project, "months": months[project["source"], project["project"]]}
-        for project in snapshot.summary["projects"]
+        {**project, "months": months[project["source"], project["project"]], "recent_bugs": bugs}
+        for project, bugs in zip(
+            snapshot.summary["projects"], recent_counts.sum(axis=1).tolist(), strict=True
+        )
     ]

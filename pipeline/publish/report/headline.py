@@ -50,7 +50,13 @@ def _trend(project: Row, edition: Edition) -> Fact:
         verdict = "no clear trend" if project["trend"] == "steady" else project["trend"]
         whole_life = f"Over the whole history: {verdict}."
     if recent is None:
-        return Fact(label, "Too few bugs to tell a trend", whole_life, "absent")
+        bugs = project["recent_bugs"]
+        lead = (
+            f"{counted(bugs, 'bug')}: too little to tell a trend"
+            if bugs
+            else "No bugs in this time"
+        )
+        return Fact(label, lead, whole_life, "absent")
     arrow = wording.TRENDS[recent][0]
     lead = f"{arrow} Bug reports {'were' if edition.is_old(project['observed_until']) else 'are'}"
     meaning = "That is, no clear rise or fall. " if recent == "steady" else ""
@@ -63,7 +69,7 @@ def _forecast(outlook: Row, edition: Edition) -> Fact:
     first = month_number(outlook["first_month"])
     detail = (
         f"{wording.percent(edition.level)} range: {whole(outlook['lower'])} to "
-        f"{whole(outlook['upper'])}. The naive forecast (last year’s rate again) is "
+        f"{whole(outlook['upper'])}. Naive forecast (the last year’s rate): "
         f"{whole(outlook['naive'])}."
     )
     if first + edition.horizon <= month_of(edition.published):
@@ -120,7 +126,8 @@ def _time_to_fix(fix: Row | None, edition: Edition) -> Fact:
 
 def _median_range(fix: Row, level: float) -> str:
     lower, upper = fix["median_lower"], fix["median_upper"]
-    if lower is None or (upper is not None and upper < 1):
+    # The interval would pass off an estimate's bias as precision.
+    if fix["quality"] == "estimated" or lower is None or (upper is not None and upper < 1):
         return ""
     end = "or more" if upper is None else f"to {whole(upper)}"
     return f" ({wording.percent(level)} range: {whole(lower)} {end})"
@@ -138,7 +145,9 @@ def _freshness(project: Row, edition: Edition) -> Fact:
         if (trouble := _TROUBLES.get(edition.source_states[source]))
     ]
     notes += troubles
-    notes.append(f"{counted(project['counted'], 'counted bug')}, {whole(project['backlog'])} open.")
+    notes.append(
+        f"In all, {counted(project['counted'], 'counted bug')}; {whole(project['backlog'])} open."
+    )
     if project["members"]:
         notes.append(f"Joins {wording.listing(project['members'], 4)}.")
     tone = "caution" if troubles or edition.is_old(until) else "plain"

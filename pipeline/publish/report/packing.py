@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from pipeline.discretise.months import months_of
 
 _DECIMALS = 4
-_COMPRESSION = 3  # higher levels take several times as long to save a tenth
+_COMPRESSION = 2  # higher levels cost seconds in a large workspace
 
 
 def pack(document: bytes) -> str:
@@ -33,9 +33,9 @@ def columns_json(table: pa.Table) -> bytes:
 
 
 def _column(values: pa.Array) -> bytes:
-    """Text becomes codes and a dictionary, a date its month's number, and a boolean 0 or 1."""
-    if pa.types.is_string(values.type):
-        coded = values.dictionary_encode()
+    """Text stays coded, and a date becomes its month's number."""
+    if pa.types.is_dictionary(values.type):
+        coded = values.cast(pa.string()).dictionary_encode()  # without other shards' texts
         texts = value_json(coded.dictionary.to_pylist())
         return object_json({"texts": texts, "codes": _numbers(coded.indices)})
     if pa.types.is_date(values.type):
@@ -46,7 +46,7 @@ def _column(values: pa.Array) -> bytes:
         small = pc.less(pc.abs(values), 1e15)
         rounded = pc.round(pc.if_else(small, values, None), _DECIMALS)
         return _numbers(pc.coalesce(rounded, values))
-    return _numbers(values.cast(pa.int8()) if pa.types.is_boolean(values.type) else values)
+    return _numbers(values)
 
 
 def _numbers(values: pa.Array) -> bytes:

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.discretise.months import months_of
-from pipeline.publish.report.edition import RECENT_MONTHS, Row
+from pipeline.publish.report.edition import RECENT_MONTHS
 from pipeline.publish.report.packing import columns_json, object_json, value_json
 from pipeline.snapshots import Snapshot
 from pipeline.tables import results
@@ -16,12 +16,7 @@ from pipeline.tables.results import PROJECT_KEY
 _RANGE = ("median", "lower", "upper")
 _SERIES = ("scope", "name")
 _VERDICT = ("status", "reason")
-_MONTHLY = {
-    "project": pa.string(),
-    "month": pa.date32(),
-    "complete": pa.bool_(),
-    **dict.fromkeys(("reported", "opened", "closed", "backlog"), pa.int32()),
-}
+_MONTHLY = ("project", "month", "opened", "closed", "backlog", "complete")
 # Only a series' best fit shows these, and they are most of the table's bulk.
 _OF_BEST_FIT = (
     *("params", "intervals", "dispersion", "intensity", "mtbf"),
@@ -50,35 +45,24 @@ _SHOWN = {
 
 
 class ProjectTables:
-    """A project is known by its position in the list given."""
+    """A project is known by its position in the summary."""
 
-    def __init__(self, snapshot: Snapshot, projects: list[Row]) -> None:
+    def __init__(self, snapshot: Snapshot) -> None:
+        projects = snapshot.summary["projects"]
         positions = {(row["source"], row["project"]): at for at, row in enumerate(projects)}
-        self._monthly = _Grouped(_read_monthly(snapshot), positions)
-        self._tables = {
-            table.name: _Grouped(_read(snapshot, table), positions) for table in _SHOWN
-        } | {MONTHLY.name: self._monthly}
-        # Months follow each other without gaps, so a project's first stands for them all.
-        self.first_months = self._first_months()
-        self._monthly.rows = self._monthly.rows.drop_columns("month")
+        monthly = _Grouped(_read_monthly(snapshot), positions)
+        # Months have no gaps and only the last can be incomplete, so two numbers stand for both.
+        self.first_months = _first_months(monthly)
+        self.complete_months = _complete_months(monthly)
+        self.recent_counts = _recent_counts(monthly, self.complete_months)
+        monthly.rows = monthly.rows.drop_columns(["month", "complete"])
+        self._tables = {MONTHLY.name: monthly}
+        for table in _SHOWN:
+            self._tables[table.name] = _Grouped(_read_results(snapshot, table), positions)
 
     def json(self, chosen: list[int]) -> bytes:
         """By table: its columns, and how many of their rows each chosen project has."""
         return object_json({name: table.json(chosen) for name, table in self._tables.items()})
-
-    def recent_counts(self) -> pa.Array:
-        """Each project's last complete months in turn, with nulls before its first."""
-        monthly = self._monthly
-        complete = np.flatnonzero(np.asarray(monthly.rows["complete"], bool))
-        before_end = complete.searchsorted(monthly.starts + monthly.sizes)
-        ends = np.append(0, complete + 1)[before_end]
-        rows = ends[:, None] + np.arange(-RECENT_MONTHS, 0)
-        too_early = rows < monthly.starts[:, None]
-        return monthly.rows["opened"].take(pa.array(rows.ravel(), mask=too_early.ravel()))
-
-    def _first_months(self) -> list[int]:
-        firsts = pa.array(self._monthly.starts, mask=self._monthly.sizes == 0)
-        return list(months_of(self._monthly.rows["month"].take(firsts).fill_null(0)).tolist())
 
 
 class _Grouped:
@@ -86,15 +70,14 @@ class _Grouped:
 
     def __init__(self, table: pa.Table, positions: dict[tuple[str, str], int]) -> None:
         is_first = np.zeros(len(table), bool)
-        is_first[:1] = True
         for name in PROJECT_KEY:
-            is_first[1:] |= np.asarray(pc.not_equal(table[name][1:], table[name][:-1]), bool)
+            is_first |= np.diff(table[name].combine_chunks().indices, prepend=np.int32(-1)) != 0
         starts = np.flatnonzero(is_first)
-        keys = table.select(PROJECT_KEY).filter(is_first).to_pydict().values()
+        keys = (table[name].take(starts).cast(pa.string()).to_pylist() for name in PROJECT_KEY)
         owners = [positions[key] for key in zip(*keys, strict=True)]
         self.starts, self.sizes = np.zeros((2, len(positions)), np.int64)
         self.starts[owners], self.sizes[owners] = starts, np.diff(starts, append=len(table))
-        self.rows = table.drop_columns(list(PROJECT_KEY)).combine_chunks()
+        self.rows = table.drop_columns(list(PROJECT_KEY))
 
     def json(self, chosen: list[int]) -> bytes:
         sizes = self.sizes[chosen]
@@ -103,24 +86,53 @@ class _Grouped:
         return object_json({"sizes": value_json(sizes.tolist()), "columns": columns_json(rows)})
 
 
-def _read(snapshot: Snapshot, table: Table) -> pa.Table:
-    rows = snapshot.table(table, [*PROJECT_KEY, *_SHOWN[table]])
-    if table is results.FITS:
-        is_best = pc.equal(rows["rank"], 1)
-        for name in _OF_BEST_FIT:
-            kept = pc.if_else(is_best, rows[name], None)
-            rows = rows.set_column(rows.column_names.index(name), name, kept)
-    return rows
+def _first_months(monthly: _Grouped) -> np.ndarray:
+    firsts = pa.array(monthly.starts, mask=monthly.sizes == 0)
+    return months_of(monthly.rows["month"].take(firsts).fill_null(0))
+
+
+def _complete_months(monthly: _Grouped) -> np.ndarray:
+    partial = np.flatnonzero(~np.asarray(monthly.rows["complete"], bool))
+    before_start, before_end = partial.searchsorted(
+        [monthly.starts, monthly.starts + monthly.sizes]
+    )
+    return np.asarray(monthly.sizes - (before_end - before_start))
+
+
+def _recent_counts(monthly: _Grouped, complete_months: np.ndarray) -> np.ndarray:
+    """A row of each project's last complete months. Those before its first report hold 0."""
+    rows = (monthly.starts + complete_months)[:, None] + np.arange(-RECENT_MONTHS, 0)
+    wanted = pa.array(rows.ravel(), mask=(rows < monthly.starts[:, None]).ravel())
+    return np.asarray(monthly.rows["opened"].take(wanted).fill_null(0)).reshape(rows.shape)
+
+
+def _read_results(snapshot: Snapshot, table: Table) -> pa.Table:
+    columns: dict[str, pa.Array] = {}
+    for name in (*PROJECT_KEY, *_SHOWN[table]):
+        values = snapshot.table(table, [name])[name]
+        if table is results.FITS and name in _OF_BEST_FIT:
+            values = pc.if_else(pc.equal(columns["rank"], 1), values, None)
+        if table is results.CURVES and name.startswith("rank_"):
+            values = pc.round(values, 2)  # further digits are bulk that no chart can show
+        columns[name] = _narrowed(values)
+    return pa.table(columns)
 
 
 def _read_monthly(snapshot: Snapshot) -> pa.Table:
-    """Column by column and narrowed, since it is by far the longest table."""
-    sources = snapshot.monthly_sources()
-    columns = {
-        name: pa.chunked_array(
-            [snapshot.monthly(s, [name])[name].cast(kind).combine_chunks() for s in sources], kind
-        )
-        for name, kind in _MONTHLY.items()
-    }
-    names = (pa.repeat(s, len(c)) for s, c in zip(sources, columns["project"].chunks, strict=True))
-    return pa.table({"source": pa.chunked_array(names, pa.string()), **columns})
+    sources, columns = snapshot.monthly_sources(), {}
+    for name in _MONTHLY:
+        parts = [snapshot.monthly(source, [name])[name] for source in sources]
+        chunks = [chunk for part in parts for chunk in part.chunks]
+        columns[name] = _narrowed(pa.chunked_array(chunks, MONTHLY.schema.field(name).type))
+    codes = np.repeat(np.arange(len(sources), dtype=np.int32), [len(part) for part in parts])
+    source = pa.DictionaryArray.from_arrays(codes, pa.array(sources, pa.string()))
+    return pa.table({"source": source, **columns})
+
+
+def _narrowed(values: pa.ChunkedArray) -> pa.Array:
+    """Columns are read one at a time and shrunk at once, to spare memory in large workspaces."""
+    if pa.types.is_string(values.type):
+        values = values.dictionary_encode()
+    elif pa.types.is_integer(values.type):
+        values = values.cast(pa.int32())
+    return values.combine_chunks()

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import pyarrow as pa
-
 from pipeline.publish.report import overview, wording
 from pipeline.publish.report.change_notes import revisions
 from pipeline.publish.report.edition import RECENT_MONTHS, Edition, Row
 from pipeline.publish.report.headline import headline, tags
-from pipeline.publish.report.packing import columns_json, object_json, pack, value_json
+from pipeline.publish.report.packing import object_json, pack, value_json
 from pipeline.publish.report.project_tables import ProjectTables
 
 MOST_PROJECTS_IN_ONE_FILE = 500
@@ -39,12 +37,11 @@ class ScriptData:
             "shardFolder": SHARD_FOLDER,
             "shardSize": _SHARD_SIZE,
         }
-        sparklines = pa.table({"opened": self.tables.recent_counts()})
         members = {
             "settings": value_json(settings),
             "words": value_json(_words()),
-            "index": b"[%b]" % b",".join(map(self._index_entry, self.projects)),
-            "sparklines": columns_json(sparklines),
+            "index": value_json([self._index_entry(project) for project in self.projects]),
+            "sparklines": value_json(self.tables.recent_counts.tolist()),
             "bundle": self._bundle(inside),
             "studies": value_json(studies),
         }
@@ -60,9 +57,9 @@ class ScriptData:
             script = f'document.currentScript.packed = "{packed}";\n'
             (folder / f"{number}.js").write_bytes(script.encode())
 
-    def _index_entry(self, project: Row) -> bytes:
+    def _index_entry(self, project: Row) -> list[object]:
         cells = overview.cells(project, self.edition)
-        return value_json([project["source"], project["project"], tags(project), cells])
+        return [project["source"], project["project"], tags(project), cells]
 
     def _bundle(self, chosen: list[int]) -> bytes:
         return object_json(
@@ -77,7 +74,8 @@ class ScriptData:
         project = self.projects[position]
         return {
             **{key: project[key] for key in ("source", "project", "simulated", "members")},
-            "firstMonth": self.tables.first_months[position],
+            "firstMonth": int(self.tables.first_months[position]),
+            "completeMonths": int(self.tables.complete_months[position]),
             "facts": headline(project, self.edition),
             "revisions": revisions(self.edition.change_of(project)),
         }

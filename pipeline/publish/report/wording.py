@@ -1,13 +1,14 @@
 """Numbers, dates and codes as a reader sees them, the same in every locale."""
 
 from datetime import UTC, date, datetime
+from functools import lru_cache
 
 from models.status import Status
 from pipeline.discretise.months import first_day, month_of
 
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MISSING = "–"
-ESTIMATED_CLOSINGS = "Closing times are estimated, and such estimates run late."
+ESTIMATED_CLOSINGS = "Estimated closing times run late, so the truth may be less."
 
 TRENDS = {
     "falling": "↘ Falling",
@@ -74,11 +75,14 @@ def sentence(text: str | None) -> str:
     return text[0].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
 
 
+# Thousands of projects share a few dates, hence the caches.
+@lru_cache
 def utc(text: str) -> datetime:
     moment = datetime.fromisoformat(text)
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
+@lru_cache
 def day_name(text: str) -> str:
     moment = utc(text)
     return f"{moment.day} {MONTH_NAMES[moment.month - 1]} {moment.year}"
@@ -88,6 +92,7 @@ def time_name(text: str) -> str:
     return f"{day_name(text)}, {utc(text):%H:%M} UTC"
 
 
+@lru_cache
 def month_number(text: str) -> int:
     """Of `2016-04`, or of an ISO date."""
     return month_of(date(int(text[:4]), int(text[5:7]), 1))
@@ -98,6 +103,7 @@ def month_name(month: int) -> str:
     return f"{MONTH_NAMES[day.month - 1]} {day.year}"
 
 
+@lru_cache
 def month_span(first: int, months: int) -> str:
     if months == 1:
         return month_name(first)

@@ -7,14 +7,13 @@ const shards = new Map();
 async function readEmbeddedData() {
   const data = await unpack(document.getElementById("data").textContent);
   ({ settings, words, studies, bundle: embeddedBundle } = data);
-  const months = settings.recentMonths;
   projectIndex = data.index.map(([source, name, tags, cells], position) => ({
     position,
     source,
     name,
     tags,
     cells: cells.map(([text, order, note]) => ({ text, order, note })),
-    recentCounts: () => data.sparklines.opened.slice(position * months, (position + 1) * months),
+    recentCounts: data.sparklines[position],
   }));
 }
 
@@ -59,7 +58,10 @@ function projectIn(bundle, entry) {
     const start = sum(sizes.slice(0, place));
     project[name] = Array.from({ length: sizes[place] }, (_, row) => rowOf(columns, start + row));
   }
-  project.monthly.forEach((row, offset) => (row.month = project.firstMonth + offset));
+  project.monthly.forEach((row, offset) => {
+    row.month = project.firstMonth + offset;
+    row.complete = offset < project.completeMonths;
+  });
   return project;
 }
 

@@ -23,6 +23,12 @@ const monthOfYear = (month) => ((month % 12) + 12) % 12;
 const monthName = (month) => `${words.months[monthOfYear(month)]} ${yearOf(month)}`;
 const isoMonth = (month) => `${yearOf(month)}-${String(monthOfYear(month) + 1).padStart(2, "0")}`;
 
+function duration(months) {
+  if (months > 600) return "over 50 years";
+  if (months >= 24) return `${(months / 12).toFixed(1)} years`;
+  return months >= 2 ? `${months.toFixed(1)} months` : `${(months * 30.44).toFixed(1)} days`;
+}
+
 const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const sentence = (text) => (text ? capitalised(text).replace(/\.?$/, ".") : "");
 

@@ -1,28 +1,30 @@
 // A chart's axes and legend, for a given width.
 //
 // A chart is { title, caption, subject, simulated, x, y, lines }. An axis has a `label`, and may
-// have `months`, `from` (where x starts), `ticks` (names by value, on a log scale) or `counts`.
+// have `months`, `from` (the first month shown), `every` (months between points), `ticks` (names by
+// value, on a log scale), `counts`, or `scale` (plotly's own settings).
 
 const CHART_FONT = 'system-ui, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif';
 const GRID = "#e8ecef";
 const LETTER_WIDTH = 6.5; // pixels, on average
+const PLAIN_NUMBERS = { exponentformat: "power", minexponent: 7, separatethousands: true };
 const MONTH_STEPS = [1, 2, 3, 6, 12, 24, 36, 60, 120, 240];
 
 const isBarChart = (chart) => chart.lines.some((line) => line.style === "bar");
 
 function plotOf(chart, width) {
-  const data = tracesOf(chart, Math.floor((width - 70) / LETTER_WIDTH));
+  const data = tracesOf(chart, Math.floor((width - 120) / LETTER_WIDTH));
   const showlegend = !isBarChart(chart) || chart.lines.length > 1;
-  const legendHeight = showlegend ? 8 + 19 * legendRows(data, width) : 0;
+  const legendHeight = showlegend ? 8 + 19 * legendRows(data, width - 60) : 0;
   const layout = {
     width,
     font: { family: CHART_FONT, size: 12, color: "#44505c" },
-    margin: { l: 8, r: 12, t: 8 + legendHeight, b: 8 },
+    margin: { l: 8, r: 20, t: 8 + legendHeight, b: 8 },
     showlegend,
     legend: {
       orientation: "h",
       traceorder: "normal",
-      xref: "container",
+      maxheight: 0.6,
       x: 0,
       y: 1.02,
       yanchor: "bottom",
@@ -49,14 +51,21 @@ function axis(label, extras) {
 }
 
 function lineAxes(chart, width) {
-  const baseline = { showgrid: false, showline: true, linecolor: "#aab4be", ticks: "outside" };
+  const baseline = {
+    showgrid: false,
+    showline: true,
+    linecolor: "#aab4be",
+    ticks: "outside",
+    tickcolor: "#aab4be",
+    ticklabeloverflow: "allow",
+  };
   return {
     height: chart.height ?? 270,
     hovermode: "closest",
     hoverdistance: 60,
     barmode: "overlay",
-    xaxis: axis(chart.x.label, { ...baseline, tickcolor: "#aab4be", ...xScale(chart, width) }),
-    yaxis: axis(chart.y.label, yScale(chart)),
+    xaxis: axis(chart.x.label, { ...baseline, ...xScale(chart, width) }),
+    yaxis: axis(chart.y.label, { ticklabelstandoff: 3, ...yScale(chart) }),
   };
 }
 
@@ -65,28 +74,43 @@ function xScale(chart, width) {
     const ticks = Object.entries(chart.x.ticks);
     return { type: "log", tickvals: column(ticks, 0).map(Number), ticktext: column(ticks, 1) };
   }
-  if (!chart.x.months) return {};
+  if (!chart.x.months) return PLAIN_NUMBERS;
   const months = chart.lines.flatMap((line) => line.x);
   const [first, last] = [chart.x.from ?? Math.min(...months), Math.max(...months)];
-  const fits = (step) => ((last - first + 1) / step) * (step < 12 ? 75 : 50) < width - 70;
-  const step = MONTH_STEPS.find(fits) ?? MONTH_STEPS.at(-1);
+  const isPrecise = (step) => step < 12 || chart.x.every;
+  const fits = (step) => ((last - first + 1) / step) * (isPrecise(step) ? 75 : 55) < width - 70;
+  const steps = MONTH_STEPS.map((step) => step * (chart.x.every ?? 1));
+  const step = steps.find(fits) ?? steps.at(-1);
+  const anchor = chart.x.every ? last : -1970 * 12;
   const tickvals = [];
   for (let month = first; month <= last; month++) {
-    if ((month + 1970 * 12) % step === 0) tickvals.push(month);
+    if ((month - anchor) % step === 0) tickvals.push(month);
   }
-  const ticktext = tickvals.map((month) => (step < 12 ? monthName(month) : String(yearOf(month))));
-  const margin = Math.max(0.7, (last - first) * 0.015);
+  const ticktext = tickvals.map((month) => (isPrecise(step) ? monthName(month) : `${yearOf(month)}`));
+  const margin = Math.max(0.6 * (chart.x.every ?? 1), (last - first) * 0.015);
   return { range: [first - margin, last + margin], tickvals, ticktext, tickangle: 0 };
 }
 
 function yScale(chart) {
-  if (!chart.y.counts) return { exponentformat: "power", separatethousands: true, ...chart.y.scale };
+  if (!chart.y.counts) return { ...measureScale(chart), ...chart.y.scale };
   const isShown = (line, point) => line.x[point] >= (chart.x.from ?? -Infinity);
   const values = chart.lines.flatMap((line) =>
     (line.upper ?? line.y).filter((_, point) => isShown(line, point)),
   );
   const top = Math.max(1, ...values);
   return { range: [0, top * 1.06], tickformat: ",d", ...(top < 6 && { dtick: 1 }) };
+}
+
+// An axis starts at zero unless that would flatten its lines.
+function measureScale(chart) {
+  const values = chart.lines.flatMap((line) => line.y).filter((value) => value != null);
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  return {
+    ...PLAIN_NUMBERS,
+    rangemode: least < most / 2 ? "tozero" : "normal",
+    zeroline: least < 0,
+    zerolinecolor: "#aab4be",
+  };
 }
 
 // Bars lie on their sides, so that long names stay level. x still names them and y measures them.

@@ -6,7 +6,7 @@ async function start() {
   if (overview) enhanceOverview(overview);
   for (const featured of document.querySelectorAll(".featured")) {
     const project = await loadProject(projectIndex[featured.dataset.position]);
-    if (project.monthly.length) featured.append(arrivalsFigure(project, 250));
+    if (project.monthly.length) featured.append(arrivalsFigure(project, 260));
   }
   unfoldForPrinting();
   await startRouter();

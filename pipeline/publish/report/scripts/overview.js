@@ -70,7 +70,7 @@ function overviewRow(entry) {
   const cells = entry.cells.map(({ text, note }, place) =>
     place
       ? element("td", { class: "number" }, text, small(note))
-      : element("td", {}, sparkline(entry.recentCounts()), text, small(note)),
+      : element("td", {}, sparkline(entry.recentCounts), text, small(note)),
   );
   return element("tr", {}, element("th", { scope: "row" }, link, small(originOf(entry))), cells);
 }
@@ -81,7 +81,7 @@ function originOf({ source, tags }) {
 
 function sparkline(counts) {
   const [step, height] = [3, 30];
-  const top = Math.max(1, ...counts);
+  const top = Math.max(4, ...counts); // so that a lone bug does not look like a spike
   const stroke = (count, month) => (count ? `M${step * month + 1},${height}v${(-height * count) / top}` : "");
   const label = `Bugs a month, at most ${whole(Math.max(...counts))}`;
   const width = step * counts.length;

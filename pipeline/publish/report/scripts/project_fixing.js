@@ -74,5 +74,6 @@ function fixTable(estimates) {
     ["Not seen fixed", (row) => whole(row.censored), "number"],
     ["Status", (row) => [statusTag(row.status), small(sentence(row.reason))], "prose"],
   ];
-  return table("Time to fix by severity", columns, estimates);
+  const doubt = `${words.estimatedClosings} The ranges do not allow for that.`;
+  return [table("Time to fix by severity", columns, estimates), estimates.some(isEstimated) && aside(doubt)];
 }

@@ -50,6 +50,7 @@ function arrivalsFigure(project, height) {
 function backtestFigure(project) {
   const cuts = project.backtests;
   const forecast = { ...rangeOf(cuts), look: 1, symbol: "square" };
+  const nudge = settings.horizon / 10;
   return figure({
     ...chartOf(project),
     title: "Past forecasts against what happened",
@@ -57,12 +58,12 @@ function backtestFigure(project) {
       "Each forecast was made from the months before it alone. " +
       "The naive forecast repeats the rate of the year before.",
     height: 300,
-    x: { label: "First month forecast", months: true },
+    x: { label: "First month forecast", months: true, every: settings.horizon },
     y: { label: `Counted bugs in ${settings.horizon} month${settings.horizon > 1 ? "s" : ""}`, counts: true },
     lines: [
       monthlyLine(`Forecast, ${settings.level} range`, "points", cuts, "median", forecast),
-      monthlyLine("Naive", "points", cuts, "naive", { look: 0, symbol: "x-thin-open" }),
-      monthlyLine("Actual", "points", cuts, "actual", { symbol: "circle" }),
+      monthlyLine("Naive", "points", cuts, "naive", { look: 0, symbol: "x", nudge: -nudge }),
+      monthlyLine("Actual", "points", cuts, "actual", { symbol: "circle", nudge }),
     ],
   });
 }

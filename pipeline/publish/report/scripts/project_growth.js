@@ -58,24 +58,27 @@ function growthFacts(best) {
   const intervals = JSON.parse(best.intervals) ?? {};
   const parameters = Object.entries(JSON.parse(best.params)).map(([name, value]) => {
     const ends = range(...(intervals[name] ?? []));
-    return `${name} = ${value == null ? "not identified" : amount(value)}${ends && ` (${ends})`}`;
+    const text = value == null ? `${name} is not identified` : `${name} = ${amount(value)}`;
+    return element("div", {}, text, ends && ` (${settings.level} range: ${ends})`);
   });
-  const doubt = best.status === "ok" ? "" : sentence(best.reason);
+  const doubt = best.reason !== best.remaining_reason && sentence(best.reason);
   return [
-    ["Best curve", best.model, `${parameters.join("; ")}. ${doubt}`],
+    ["Best curve", best.model, [parameters, doubt]],
     remainingFact(best),
-    best.intensity != null && [
-      "Its rate at the end",
-      `${amount(best.intensity)} a month`,
-      [
-        best.mtbf != null && `Mean time between bugs, in months: ${amount(best.mtbf)}. `,
-        `Chance of no bug in the next month: ${whole(best.chance_of_no_bug * 100)}%. `,
-        best.months_to_target > 0 &&
-          `Months until it is down to ${amount(settings.targetIntensity)} a month: ` +
-            `${whole(Math.ceil(best.months_to_target))}.`,
-      ],
-    ],
+    best.intensity != null && rateFact(best),
   ];
+}
+
+function rateFact({ intensity, mtbf, chance_of_no_bug: chance, months_to_target: wait }) {
+  const percent = chance < 0.01 ? "under 1" : chance > 0.99 ? "over 99" : whole(chance * 100);
+  const target = `${amount(settings.targetIntensity)} a month`;
+  const notes = [
+    mtbf != null && `Mean time between bugs: ${duration(mtbf)}.`,
+    chance != null && `Chance of a next month without one: ${percent}%.`,
+    wait > 0 && `Time until the rate is down to ${target}: ${duration(wait)}.`,
+  ];
+  const rate = intensity < 0.01 ? "Under 0.01" : amount(intensity);
+  return ["The curve’s rate at the end", `${rate} a month`, notes.filter(Boolean).join(" ")];
 }
 
 function remainingFact(best) {
@@ -112,7 +115,7 @@ function rankingDetails(fits) {
 }
 
 // A table of a project's releases or severities, over the curves of the one that is chosen.
-function seriesChooser(project, heading, allSeries) {
+function seriesChooser(project, heading, allSeries, first) {
   const panel = card();
   const buttons = new Map(allSeries.map((one) => [one, button(one.name, () => choose(one))]));
 
@@ -134,7 +137,7 @@ function seriesChooser(project, heading, allSeries) {
     ["Best curve", ofBest((best) => [best.model, misfits(best) && small("misfits")]), "brief"],
     ["Bugs to come", ofBest(remainingCell), "number"],
   ];
-  choose(allSeries.reduce((largest, series) => (series.bugs > largest.bugs ? series : largest)));
+  choose(first);
   const hint = aside(`Choose a ${heading.toLowerCase()} to see its curves below.`);
   return [card(table(heading, columns, allSeries), hint), panel];
 }

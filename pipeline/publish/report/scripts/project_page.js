@@ -30,8 +30,9 @@ function projectSections(project) {
     "Revised months": project.revisions.length > 0 && card(revisionsTable(project)),
     "Forecast record": project.backtests.length > 0 && card(backtestFigure(project)),
     "Growth curves": hasBugs && card(growthPanel(project, inScope("project")[0])),
-    Releases: releases.length > 0 && seriesChooser(project, "Release", releases),
-    "Growth by severity": severities.length > 0 && seriesChooser(project, "Severity", severities),
+    Releases: releases.length > 0 && seriesChooser(project, "Release", releases, releases.at(-1)),
+    "Growth by severity":
+      severities.length > 0 && seriesChooser(project, "Severity", severities, severities[0]),
     "Backlog and time to fix": hasBugs && fixingSection(project),
     "What was counted": pair(
       componentsFigure(project),

@@ -11,9 +11,10 @@ const barsOf = (name, bars) => ({
   x: [...bars.keys()],
   label: column(bars, 0),
   y: column(bars, 1),
+  muted: column(bars, 2),
 });
 
-// Each bar is [name, size].
+// Each bar is [name, size, whether it is muted].
 function tallyFigure(project, title, kind, unit, bars, extras) {
   const axes = { x: { label: kind }, y: { label: unit, counts: true } };
   return card(figure({ ...chartOf(project), title, ...axes, lines: [barsOf(unit, bars)], ...extras }));
@@ -44,9 +45,9 @@ function funnelFigure(project) {
   const counted = sum(column(talliesOf(project, "severity"), "bugs"));
   const bars = [
     ["All reports", counted + sum(column(excluded, "bugs"))],
-    ...excluded.map((row) => [`− ${words.exclusions[row.value] ?? row.value}`, row.bugs]),
+    ...excluded.map((row) => [words.exclusions[row.value] ?? row.value, row.bugs, true]),
     ["Counted bugs", counted],
   ];
-  const caption = "Every other figure on this page rests on the counted bugs alone.";
+  const caption = "The kinds between the first bar and the last are left out of every other figure.";
   return tallyFigure(project, "From reports to counted bugs", "Step", "Reports", bars, { caption });
 }

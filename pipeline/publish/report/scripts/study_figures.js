@@ -15,17 +15,26 @@ function studyFigures(study) {
           simulated: study.simulated,
           x: { label: x_label },
           y: { label: y_label },
-          lines: lines.map((line) => studyLine(line, lines)),
+          lines: lines.map((line) => studyLine(line, palette(study, lines, line.style))),
         }),
       );
     });
 }
 
-function studyLine({ label, lower, upper, ...line }, lines) {
-  const alike = lines.filter((other) => other.style === line.style);
+// Names in the order of their looks. A model keeps the look that it has among all its rivals.
+function palette(study, lines, style) {
+  const namesIn = (some) => column(some.filter((line) => line.style === style), "name");
+  const own = namesIn(lines);
+  return study.figures
+    .map((other) => namesIn(other.lines))
+    .filter((names) => own.every((name) => names.includes(name)))
+    .reduce((longest, names) => (names.length > longest.length ? names : longest));
+}
+
+function studyLine({ label, lower, upper, ...line }, names) {
   return {
     ...line,
-    look: alike.findIndex((other) => other.name === line.name),
+    look: names.indexOf(line.name),
     ...(line.style === "bar" && { label }),
     ...(lower.some((edge) => edge != null) && { lower, upper, band: `${settings.level} band` }),
   };

@@ -1,7 +1,8 @@
 // A chart's lines as plotly traces.
 //
 // A line is { name, style, x, y } and may have: lower and upper, with `band` to name them;
-// `look`, its place in the palette; `label`, a name for each bar; `symbol`, for points.
+// `look`, its place in the palette; `label`, a name for each bar; `symbol`, for points;
+// `nudge`, to draw points beside others of the same x; `muted`, true for each bar to draw grey.
 
 const INK = "#1c2733";
 // Okabe and Ito's colours. Each comes with a dash and a pattern, so colour is never the only cue.
@@ -25,7 +26,11 @@ function lookOf(place) {
 }
 
 const STYLES = {
-  observed: () => ({ mode: "markers", marker: { color: INK, size: 5 } }),
+  observed: (_, line) => ({
+    mode: "markers",
+    marker: { color: INK, size: line.x.length > 60 ? 3 : 5 },
+    cliponaxis: false,
+  }),
   model: ({ color, dash }, line) => ({
     mode: line.x.length > 1 ? "lines" : "markers",
     line: { color, dash, width: 2 },
@@ -34,6 +39,7 @@ const STYLES = {
   points: ({ color }, line) => ({
     mode: "markers",
     marker: { color: line.look == null ? INK : color, symbol: line.symbol, size: 8 },
+    cliponaxis: false,
     error_y: line.lower && {
       array: line.upper.map((upper, place) => upper - line.y[place]),
       arrayminus: line.lower.map((lower, place) => line.y[place] - lower),
@@ -48,7 +54,10 @@ const STYLES = {
     orientation: "h",
     x: line.y,
     y: line.x,
-    marker: { color, pattern: { shape: pattern, fgcolor: "#fff", bgcolor: color, size: 6 } },
+    marker: {
+      color: line.muted?.map((isMuted) => (isMuted ? "#aab4be" : color)) ?? color,
+      ...(pattern && { pattern: { shape: pattern, fgcolor: "#fff", bgcolor: color, size: 6 } }),
+    },
     text: line.y.map(amount),
     textposition: "outside",
     cliponaxis: false,
@@ -60,7 +69,7 @@ function tracesOf(chart, longestName) {
     const look = lookOf(line.look ?? 0);
     const trace = {
       name: literal(shortened(line.name, longestName)),
-      x: line.x,
+      x: line.x.map((x) => x + (line.nudge ?? 0)),
       y: line.y,
       legendrank: place,
       legendgroup: String(place),
