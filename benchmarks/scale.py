@@ -34,12 +34,12 @@ bugs.groupby(["source", bugs["arrival"].dt.to_period("M")]).size()
 """
 _TABLES = """
 import sys
-from pipeline.archive.harvest import Sweep
+from pipeline.archive.ingest import ingest
 from pipeline.config.loading import load_config
-from pipeline.run import Stages
+from pipeline.discretise.build import build_tables
 config = load_config(f"{sys.argv[1]}/config.yaml")
 with config.workspace.locked():
-    Stages(config).update_tables(["debian"], Sweep())
+    assert not ingest(config, "debian").error and build_tables(config, "debian")
 """
 _COMMAND = """
 import sys

@@ -59,9 +59,9 @@ def _show_summary(summary: dict[str, Any]) -> None:
         _show_projects(source, sorted(own, key=lambda project: -project["counted"]), summary)
     if summary["projects"]:
         say(
-            f"The trend is that of the last 3 years, and ranges are {summary['level']:.0%}. Against "
-            "naive is the error of past forecasts over that of 'the same as last year': below 1 "
-            "is better. A ~ marks a median from estimated closing times, which run late.\n"
+            f"The trend is that of the last 3 years, and ranges are {summary['level']:.0%}. "
+            "Against naive is the error of past forecasts over that of 'the same as last year': "
+            "below 1 is better. A ~ marks a median from estimated closing times, which run late.\n"
         )
     for study in summary["studies"]:
         say(f"Study {study['study']} ({study['status']}): {study['finding'] or study['reason']}\n")

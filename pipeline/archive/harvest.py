@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline.archive.journal import pack
 from pipeline.archive.ledger import Ledger
 from pipeline.archive.shrinkage import refuse_shrinkage
 from pipeline.archive.standing import Standing, standing
@@ -90,7 +91,7 @@ class ArchiveHarvest:
             self._refuse_unreadable(parsed.rejects)
         if self._tells_news(parsed, ids):
             entry = self._journal.append_page(
-                page_format, body, "reply", context or {}, extra=self.committed
+                page_format, pack(body), "reply", context or {}, extra=self.committed
             )
             self._ledger.add(entry, parsed)
             self._stored.update((bug_id, (parsed.records, row)) for row, bug_id in enumerate(ids))

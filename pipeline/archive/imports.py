@@ -2,9 +2,11 @@
 
 import glob
 import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from pipeline.archive.journal import pack
 from pipeline.archive.ledger import Ledger
 from pipeline.config.sources import FileSource
 from pipeline.errors import InputError
@@ -32,17 +34,20 @@ def import_files(
     archived = {e["name"]: e["sha256"] for e in journal.entries if e["kind"] == "page"}
     files = _find(source, workspace)
     fresh = []
-    for done, found in enumerate(files, 1):
-        body = read_saved_file(found.path)
-        if archived.get(found.name) != checksum(body):
-            # In a folder, a file that is no export becomes a reject rather than an error.
-            context = {"in_folder": not found.named_outright}
-            fresh.append((found, body, context, ledger.parse(FORMAT, body, found.name, context)))
-        progress.update(f"{ledger.name}: reading files", done, len(files))
+    with ThreadPoolExecutor(1) as packer:
+        for done, found in enumerate(files, 1):
+            body = read_saved_file(found.path)
+            if found.name not in archived or archived[found.name] != checksum(body):
+                packing = packer.submit(pack, body)
+                # In a folder, a file that is no export becomes a reject rather than an error.
+                context = {"in_folder": not found.named_outright}
+                parsed = ledger.parse(FORMAT, body, found.name, context)
+                fresh.append((found, packing.result(), context, parsed))
+            progress.update(f"{ledger.name}: reading files", done, len(files))
     if not len(ledger.table("records")):
         _refuse_emptiness([(found.name, parsed) for found, _, _, parsed in fresh])
-    for found, body, context, parsed in fresh:
-        ledger.add(journal.append_page(FORMAT, body, found.name, context), parsed)
+    for found, page, context, parsed in fresh:
+        ledger.add(journal.append_page(FORMAT, page, found.name, context), parsed)
     if len(journal.entries) > journal.settled:
         ledger.add(journal.append("commit"), Parsed())
 

@@ -7,13 +7,13 @@ Each line of `journal.jsonl` is one entry, with a checksum chained over all entr
     commit   the end of a walk; entries count only once a commit follows them
 """
 
-import gzip
 import json
-import zlib
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from isal import igzip
 
 from pipeline.errors import BugtideError
 from pipeline.storage import append_line, checksum, fingerprint, plain, read_lines, write_bytes
@@ -21,7 +21,17 @@ from pipeline.storage import append_line, checksum, fingerprint, plain, read_lin
 Entry = dict[str, Any]
 
 _PAGES_PER_FOLDER = 1000
-_LARGE_PAGE = 8 * 2**20
+
+
+class Packed(NamedTuple):
+    content: bytes
+    sha256: str  # of the page as it came
+    packed_sha256: str
+
+
+def pack(body: bytes) -> Packed:
+    content = igzip.compress(body, mtime=0)  # plain gzip, made several times faster
+    return Packed(content, checksum(body), checksum(content))
 
 
 class DamagedArchiveError(BugtideError):
@@ -64,17 +74,16 @@ class Journal:
         return entry
 
     def append_page(
-        self, page_format: str, body: bytes, name: str, context: Mapping[str, Any], **details: Any
+        self, page_format: str, page: Packed, name: str, context: Mapping[str, Any], **details: Any
     ) -> Entry:
-        packed = gzip.compress(body, 1 if len(body) > _LARGE_PAGE else 6, mtime=0)
-        write_bytes(self.page_path(len(self.entries) + 1), packed)
+        write_bytes(self.page_path(len(self.entries) + 1), page.content)
         return self.append(
             "page",
             format=page_format,
             name=name,
             context=context,
-            sha256=checksum(body),
-            packed_sha256=checksum(packed),
+            sha256=page.sha256,
+            packed_sha256=page.packed_sha256,
             **details,
         )
 
@@ -91,7 +100,7 @@ class Journal:
         return packed
 
     def read_page(self, entry: Entry) -> bytes:
-        return zlib.decompress(self.packed_page(entry), wbits=31)
+        return bytes(igzip.decompress(self.packed_page(entry)))
 
     def _link(self, entry: Entry) -> str:
         return fingerprint([self.chain(len(self.entries)), entry])[:32]

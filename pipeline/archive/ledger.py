@@ -7,8 +7,9 @@ import pyarrow as pa
 from pyarrow import feather
 
 from pipeline.archive.journal import Entry, Journal
+from pipeline.archive.newest import without_known
 from pipeline.archive.people import ADDRESS, MASK, People
-from pipeline.config.sources import Source
+from pipeline.config.sources import FileSource, Source
 from pipeline.progress import SILENT, Progress
 from pipeline.sources.records import RECORD_SCHEMA, TIMESTAMP, Page, Parsed, ReadOptions, Reject
 from pipeline.sources.registry import parser
@@ -22,6 +23,8 @@ from pipeline.storage import (
 from pipeline.versions import software
 from pipeline.workspace import Workspace
 
+# A whole export that is saved anew every day would otherwise double the ledger every day.
+_LARGE_EXPORT = 10_000
 _SEQ = pa.field("seq", pa.int64())
 _TEXT = pa.string()
 SCHEMAS = {
@@ -55,8 +58,11 @@ class Ledger:
         self.journal = Journal(workspace.raw / name)
         self.people = People(workspace)
         self.options = read_options(source)
+        self._is_saved = isinstance(source, FileSource)
         self._folder = workspace.cache / "parsed" / name
-        self._settings = fingerprint([asdict(self.options), self.people.fingerprint, software()])
+        self._settings = fingerprint(
+            [source.kind, asdict(self.options), self.people.fingerprint, software()]
+        )
         self._parts: dict[str, list[pa.Table]] = {kind: [] for kind in SCHEMAS}
         self._parsed = self._cached = 0
 
@@ -76,9 +82,11 @@ class Ledger:
 
     def add(self, entry: Entry, parsed: Parsed) -> None:
         seq = entry["seq"]
-        if len(parsed.records):
-            numbered = parsed.records.append_column(_SEQ, pa.repeat(seq, len(parsed.records)))
-            self._parts["records"].append(numbered)
+        records = parsed.records
+        if self._is_saved and len(records) >= _LARGE_EXPORT:
+            records = without_known(records, self.table("records"))
+        if len(records):
+            self._parts["records"].append(records.append_column(_SEQ, pa.repeat(seq, len(records))))
         changes = [
             {"bug_id": bug_id, **change}
             for bug_id, history in parsed.histories.items()
@@ -107,7 +115,9 @@ class Ledger:
         checksums = {}
         for kind in SCHEMAS:
             with replacing(self._folder / f"{kind}.arrow") as partial:
-                feather.write_feather(self.table(kind), partial, compression="lz4")
+                rows = self.table(kind)
+                # In one chunk, so that reading it back needs no further copy.
+                feather.write_feather(rows, partial, compression="lz4", chunksize=len(rows) + 1)
                 checksums[kind] = file_checksum(partial)
         index = {
             "settings": self._settings,

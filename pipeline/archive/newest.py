@@ -52,18 +52,38 @@ def newest_saved(records: pa.Table) -> tuple[pa.Table, int]:
     return _drop_renamed(single, ["updated_at", "seq"]), renamed
 
 
+def without_known(fresh: pa.Table, known: pa.Table) -> pa.Table:
+    """`fresh` less the rows that only repeat the last `known` row of their id."""
+    if not len(known):
+        return fresh
+    backwards = pc.index_in(fresh["bug_id"], known["bug_id"].combine_chunks()[::-1])
+    last = pc.subtract(len(known) - 1, backwards)
+    # Rows that share an id within one file are told apart by being in the same file.
+    tells_news = _is_repeated(fresh["bug_id"])
+    for name in RECORD_SCHEMA.names:
+        tells_news |= _differs(fresh[name], known[name].take(last))
+    return fresh.filter(tells_news)
+
+
+def _is_repeated(bug_ids: pa.ChunkedArray) -> np.ndarray:
+    codes = bug_ids.combine_chunks().dictionary_encode().indices.to_numpy()
+    return np.asarray(np.bincount(codes)[codes] > 1)
+
+
 def _split_repeated(records: pa.Table) -> tuple[pa.Table, pa.Table]:
-    codes = records["bug_id"].combine_chunks().dictionary_encode().indices.to_numpy()
-    repeated = np.bincount(codes)[codes] > 1
+    repeated = _is_repeated(records["bug_id"])
     if not repeated.any():
         return records, records.slice(0, 0)
     return records.filter(~repeated), records.filter(repeated)
 
 
+def _differs(one: pa.ChunkedArray, other: pa.ChunkedArray) -> np.ndarray:
+    just_one_null = pc.xor(pc.is_null(one), pc.is_null(other))
+    return np.asarray(pc.coalesce(pc.not_equal(one, other), just_one_null))
+
+
 def _differs_from_previous(column: pa.ChunkedArray) -> np.ndarray:
-    this, previous = column.slice(1), column.slice(0, len(column) - 1)
-    one_null = pc.xor(pc.is_null(this), pc.is_null(previous))
-    return np.append(True, pc.coalesce(pc.not_equal(this, previous), one_null).to_numpy())
+    return np.append(True, _differs(column.slice(1), column.slice(0, len(column) - 1)))
 
 
 def _number_bugs(copies: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """The clean stage: an archive's standing becomes the `bugs` table."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
 from typing import Any
@@ -57,7 +56,7 @@ def clean(standing: Standing, context: Context) -> Cleaned:
     }
     columns |= _verdicts(records, columns, meanings.kind, context)
     bugs = pa.table(columns)
-    return Cleaned(_ordered(bugs), pull_requests, meanings.warnings + _date_warnings(bugs, context))
+    return Cleaned(bugs, pull_requests, meanings.warnings + _date_warnings(bugs, context))
 
 
 def _descriptions(records: pa.Table, context: Context) -> dict[str, Any]:
@@ -141,15 +140,6 @@ def _date_warnings(bugs: pa.Table, context: Context) -> list[str]:
         "These bugs are flagged, and their last change stands in as an estimate.",
     }
     return [text.format(flags[flag]) for flag, text in texts.items() if flag in flags]
-
-
-def _ordered(bugs: pa.Table) -> pa.Table:
-    projects = bugs["project"].combine_chunks().dictionary_encode()
-    rank = pc.rank(projects.dictionary).take(projects.indices)  # sorts faster than the names do
-    keys = pa.table({"project": rank, "opened_at": bugs["opened_at"], "bug_id": bugs["bug_id"]})
-    order = pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names])
-    with ThreadPoolExecutor(2) as pool:  # Arrow works outside the interpreter's lock
-        return pa.table(list(pool.map(lambda c: c.take(order), bugs.columns)), bugs.column_names)
 
 
 def _or_null(text: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -5,7 +5,6 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
-from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -17,7 +16,7 @@ from pipeline.archive.standing import standing
 from pipeline.clean.bugs import Cleaned, Context, clean
 from pipeline.config.sections import Config
 from pipeline.config.sources import FileSource
-from pipeline.discretise.counts import count_months
+from pipeline.discretise.counts import count_months, in_filing_order
 from pipeline.discretise.horizon import last_seen
 from pipeline.progress import SILENT, Progress
 from pipeline.sealing import read_sealed, write_sealed
@@ -118,9 +117,10 @@ def _write(
         return table.write(rows, workspace.partition(table.name, name))
 
     with ThreadPoolExecutor(2) as pool:  # Arrow works outside the interpreter's lock
-        writes = [pool.submit(write, BUGS, bugs)]
+        writes = [pool.submit(lambda: write(BUGS, in_filing_order(bugs)))]
         others = (*count_months(bugs, observed_until), REJECTS.from_rows(rejects))
-        writes += map(partial(pool.submit, write), (MONTHLY, BREAKDOWN, REJECTS), others)
+        for table, rows in zip((MONTHLY, BREAKDOWN, REJECTS), others, strict=True):
+            writes.append(pool.submit(write, table, rows))
     return {table.name: done.result() for table, done in zip(CORE_TABLES, writes, strict=True)}
 
 

@@ -18,8 +18,15 @@ def reports(bugs: pa.Table) -> pa.Table:
     return bugs.filter(pc.invert(placeless)) if pc.any(placeless).as_py() else bugs
 
 
+def in_filing_order(bugs: pa.Table) -> pa.Table:
+    """By project, then by filing time. A project's rank sorts faster than its name."""
+    rank, _ = _ranked(bugs["project"])
+    keys = pa.table({"project": rank, "opened_at": bugs["opened_at"], "bug_id": bugs["bug_id"]})
+    return bugs.take(pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]))
+
+
 def count_months(bugs: pa.Table, observed_until: datetime) -> tuple[pa.Table, pa.Table]:
-    """Both tables, from bugs that are sorted by project."""
+    """Both tables, sorted by their keys."""
     bugs = reports(bugs.select(_USED))
     if not len(bugs):
         return MONTHLY.schema.empty_table(), BREAKDOWN.schema.empty_table()
@@ -31,8 +38,7 @@ class _Events:
     """Each bug's project, months and fate, as arrays."""
 
     def __init__(self, bugs: pa.Table) -> None:
-        projects = bugs["project"].combine_chunks().dictionary_encode()
-        self.names, self.project = projects.dictionary, projects.indices.to_numpy()
+        self.project, self.names = _ranked(bugs["project"])
         self.opened_in, self.closed_in = months_of(bugs["opened_at"]), months_of(bugs["closed_at"])
         self.counted = pc.is_null(bugs["excluded_reason"]).to_numpy()
         dated = pc.is_valid(bugs["closed_at"]).to_numpy()
@@ -57,25 +63,31 @@ def _monthly(events: _Events, observed_until: datetime) -> pa.Table:
         return np.bincount(offset[events.project[chosen]] + months[chosen], minlength=rows)
 
     def running(counts: np.ndarray) -> np.ndarray:
-        totals = np.cumsum(counts)
-        return totals - np.repeat(totals[starts] - counts[starts], lengths)
+        """Each project's running sum, made in place: at scale, fresh arrays cost the most."""
+        counts[starts[1:]] -= np.add.reduceat(counts, starts)[:-1]
+        return np.cumsum(counts, out=counts)
 
-    month = np.arange(rows) - np.repeat(offset, lengths)
+    month = np.arange(rows, dtype=np.int32) - np.repeat(offset.astype(np.int32), lengths)
     opened = tally(events.opened_in, events.counted)
     ended = {
         "closed": tally(events.closed_in, events.closed),
         "moved": tally(events.closed_in, events.moved),
         "end_unknown": tally(events.opened_in, events.end_unknown),
     }
+    change = opened.copy()
+    for counts in ended.values():
+        change -= counts
     return pa.table(
         {
-            "project": events.names.take(np.repeat(np.arange(len(lengths)), lengths)),
+            "project": events.names.take(
+                np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+            ),
             "month": first_days(month),
             "reported": tally(events.opened_in, slice(None)),
             "opened": opened,
             **ended,
-            "backlog": running(opened - sum(ended.values())),
-            "cumulative": running(opened),
+            "backlog": running(change),
+            "cumulative": running(opened.copy()),
             "complete": month < month_of(observed_until),
         }
     )
@@ -118,5 +130,6 @@ def _breakdown(events: _Events, bugs: pa.Table) -> pa.Table:
 
 
 def _ranked(words: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
-    distinct = pc.unique(words).sort()
-    return pc.index_in(words, distinct).to_numpy(), distinct
+    coded = words.combine_chunks().dictionary_encode("encode")
+    order = pc.sort_indices(coded.dictionary)
+    return np.argsort(order.to_numpy())[coded.indices.to_numpy()], coded.dictionary.take(order)
