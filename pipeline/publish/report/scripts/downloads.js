@@ -54,15 +54,6 @@ function framed(chart, layers, plotHeight) {
   );
 }
 
-function wrapped(text, most) {
-  const lines = [];
-  for (const word of text.split(" ").filter(Boolean)) {
-    if (lines.at(-1)?.length + word.length < most) lines[lines.length - 1] += ` ${word}`;
-    else lines.push(word);
-  }
-  return lines;
-}
-
 function fileName(chart, ending) {
   const slug = (text) =>
     [...text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-")].slice(0, 36).join("");

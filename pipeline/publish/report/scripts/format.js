@@ -37,5 +37,14 @@ function shortened(text, most) {
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
 }
 
+function wrapped(text, most) {
+  const lines = [];
+  for (const word of text.split(" ").filter(Boolean)) {
+    if (lines.at(-1)?.length + word.length < most) lines[lines.length - 1] += ` ${word}`;
+    else lines.push(shortened(word, most));
+  }
+  return lines;
+}
+
 // XML, and so SVG, cannot hold control codes.
 const printable = (text) => text.replace(/[\p{Cc}\ufffe\uffff]/gu, " ");

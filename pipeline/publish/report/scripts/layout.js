@@ -40,7 +40,8 @@ function plotOf(chart, width) {
 
 // plotly sets a legend that does not fit on one row in columns as wide as the widest entry.
 function legendRows(traces, width) {
-  const widths = traces.map(({ name }) => 50 + name.replace(/&#\d+;/g, "x").length * LETTER_WIDTH);
+  const lines = traces.flatMap(({ name }) => name.replace(/&#\d+;/g, "x").split("<br>"));
+  const widths = lines.map((line) => 50 + line.length * LETTER_WIDTH);
   if (sum(widths) < width) return 1;
   return Math.ceil(widths.length / Math.max(1, Math.floor(width / Math.max(...widths))));
 }
@@ -122,7 +123,7 @@ function barAxes(chart, width) {
   return {
     height: 64 + names.size * (12 + 13 * chart.lines.length),
     hovermode: "closest",
-    xaxis: axis(chart.y.label, { range: [0, top * 1.25], nticks: 5, tickangle: 0, ...wholeTicks }),
+    xaxis: axis(chart.y.label, { range: [0, top * 1.25], nticks: width < 400 ? 3 : 5, tickangle: 0, ...wholeTicks }),
     yaxis: axis("", {
       autorange: "reversed",
       showgrid: false,

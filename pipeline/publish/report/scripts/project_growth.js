@@ -1,6 +1,7 @@
 // Growth curves: of a whole project, and of its releases and severities.
 
 const MISFIT_BELOW = 0.05; // the goodness-of-fit test's p-value
+const CLOSE_AIC = 2;
 const CURVES_DRAWN = 3;
 
 const rowsOfSeries = (rows, { scope, name }) =>
@@ -33,7 +34,7 @@ function growthPanel(project, series) {
         "Take it as a rough description, and do not plan on the figures that follow from it.",
     );
   const picture = growthFigure(project, series, fits);
-  const facts = factList(growthFacts(best));
+  const facts = factList(growthFacts(best, fits));
   return [element("div", { class: "growth" }, picture, facts), warning, note, rankingDetails(fits)];
 }
 
@@ -54,7 +55,7 @@ function growthFigure(project, series, fits) {
   });
 }
 
-function growthFacts(best) {
+function growthFacts(best, fits) {
   const intervals = JSON.parse(best.intervals) ?? {};
   const parameters = Object.entries(JSON.parse(best.params)).map(([name, value]) => {
     const ends = range(...(intervals[name] ?? []));
@@ -64,7 +65,7 @@ function growthFacts(best) {
   const doubt = best.reason !== best.remaining_reason && sentence(best.reason);
   return [
     ["Best curve", best.model, [parameters, doubt]],
-    remainingFact(best),
+    remainingFact(best, fits),
     best.intensity != null && rateFact(best),
   ];
 }
@@ -81,13 +82,26 @@ function rateFact({ intensity, mtbf, chance_of_no_bug: chance, months_to_target:
   return ["The curve’s rate at the end", `${rate} a month`, notes.filter(Boolean).join(" ")];
 }
 
-function remainingFact(best) {
+function remainingFact(best, fits) {
   const label = "Bugs yet to be reported";
   if (best.remaining == null) return [label, "Withheld", sentence(best.remaining_reason), "absent"];
   const ends = range(best.remaining_lower, best.remaining_upper, whole);
-  const detail = `${ends && `${settings.level} range: ${ends}. `}This holds only if the curve’s shape does.`;
+  const detail = [
+    ends && `${settings.level} range: ${ends}, if the curve’s shape is right. `,
+    rivalsNote(best, fits),
+  ];
   if (misfits(best)) return [label, `${whole(best.remaining)}, from a poor fit`, detail, "caution"];
   return [label, whole(best.remaining), detail];
+}
+
+// Curves that fit equally well can differ tenfold in what they leave.
+function rivalsNote(best, fits) {
+  const rivals = fits.filter((fit) => fit.rank > 1 && fit.aic - best.aic <= CLOSE_AIC);
+  if (!rivals.length) return "";
+  const left = column(rivals, "remaining").filter((bugs) => bugs != null);
+  if (left.length < rivals.length) return "A curve that fits about as well gives no such figure.";
+  const ends = new Set([Math.min(...left), Math.max(...left)].map(whole));
+  return `Other curves that fit about as well give ${[...ends].join(" to ")}.`;
 }
 
 function remainingCell(fit) {
@@ -108,7 +122,7 @@ function rankingDetails(fits) {
   ];
   const title = `Ranking of the models (${fits.length})`;
   const key = aside(
-    "Models within 2 of the best AIC fit about as well as it does. " +
+    `Models within ${CLOSE_AIC} of the best AIC fit about as well as it does. ` +
       `A p-value under ${MISFIT_BELOW} means that the model misfits, whatever its status.`,
   );
   return element("details", {}, element("summary", {}, title), table(title, columns, fits), key);

@@ -68,7 +68,7 @@ function tracesOf(chart, longestName) {
   return chart.lines.flatMap((line, place) => {
     const look = lookOf(line.look ?? 0);
     const trace = {
-      name: literal(shortened(line.name, longestName)),
+      name: legendName(line.name, longestName),
       x: line.x.map((x) => x + (line.nudge ?? 0)),
       y: line.y,
       legendrank: place,
@@ -81,6 +81,8 @@ function tracesOf(chart, longestName) {
     return isBanded ? [bandTrace(line, look, place), trace] : [trace];
   });
 }
+
+const legendName = (name, longest) => wrapped(shortened(name, 90), longest).map(literal).join("<br>");
 
 function bandTrace(line, { color }, place) {
   const known = [...line.x.keys()].filter((at) => line.lower[at] != null && line.upper[at] != null);
@@ -101,8 +103,9 @@ function bandTrace(line, { color }, place) {
 
 function hoverText(chart, line, point) {
   const ends = line.lower ? range(line.lower[point], line.upper[point]) : "";
-  const value = `${shortened(line.name, 60)}: ${amount(line.y[point])}${ends && ` (${ends})`}`;
-  return `${literal(shortened(placeName(chart, line, point), 60))}<br>${literal(value)}`;
+  const value = `${shortened(line.name, 90)}: ${amount(line.y[point])}${ends && ` (${ends})`}`;
+  const parts = [shortened(placeName(chart, line, point), 90), value];
+  return parts.flatMap((part) => wrapped(part, 42).map(literal)).join("<br>");
 }
 
 function placeName(chart, line, point) {
