@@ -17,10 +17,10 @@ SAVED_ON = "2019-01-20"
 SMALL_PROJECTS = 520
 
 
-def publish(folder, sources, *flags, status=0, **sections):
+def publish(folder, sources, status=0, **sections):
     sections = {"fitting": {"models": ["goel-okumoto", "delayed-s", "constant"]}, **sections}
     config = write_config(folder, sources, **sections)
-    bugtide("refresh", "--direct", "--config", config, *flags, status=status)
+    bugtide("refresh", "--direct", "--config", config, status=status)
     return latest(folder / "data")
 
 
@@ -62,7 +62,7 @@ def awkward(folder):
             "stacks": {"astray": {"projects": ["spiky", "nowhere"], "start": "2015-01"}},
         },
     }
-    publish(folder, sources, **sections)
+    publish(folder, sources, projects=sections["projects"])
     saved(folder, "main", rows + filings([0, 0, 2], project="spiky"))
     (folder / "lost.csv").unlink()
     return publish(folder, sources, status=3, **sections)

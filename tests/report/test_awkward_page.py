@@ -6,8 +6,11 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
+from flows.demo.bugzilla import SampleBugzilla
+from flows.demo.server import serving
+from tests.command import bugzilla_source
 from tests.report.reader import DESKTOP, Reader
-from tests.report.samples import HOSTILE_COMPONENTS, HOSTILE_PROJECT, SPIKY
+from tests.report.samples import HOSTILE_COMPONENTS, HOSTILE_PROJECT, SPIKY, publish
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -143,3 +146,11 @@ def test_a_long_name_does_not_widen_a_phone(reader):
         assert reader.sideways_scroll() == 0
     finally:
         reader.page.set_viewport_size(DESKTOP)
+
+
+def test_a_snapshot_without_bugs(browser, tmp_path):
+    with serving(SampleBugzilla([], products=["frob"])) as url:
+        snapshot = publish(tmp_path, {"quiet": bugzilla_source(url)})
+    reader = Reader(browser, (snapshot / "report.html").as_uri())
+    assert "There is nothing to assess" in reader.home().inner_text()
+    reader.assert_quiet()

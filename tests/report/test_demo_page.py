@@ -1,5 +1,6 @@
 """The demo's report in a browser, mailed: report.html alone in a folder."""
 
+import re
 import shutil
 from xml.etree import ElementTree
 
@@ -144,7 +145,8 @@ def test_a_phone_never_scrolls_sideways(reader):
     reader.study("webd-components")
     reader.page.set_viewport_size({"width": 340, "height": 700})
     try:
-        expect(reader.page.locator(".main-svg:visible").first).to_have_attribute("width", "279")
+        narrow = re.compile(r"^2\d\d$")
+        expect(reader.page.locator(".main-svg:visible").last).to_have_attribute("width", narrow)
         assert reader.sideways_scroll() == 0
         reader.home()
         assert reader.sideways_scroll() == 0

@@ -10,13 +10,10 @@ from pathlib import Path
 import pytest
 from bs4 import BeautifulSoup
 
-from flows.demo.bugzilla import SampleBugzilla
-from flows.demo.server import serving
 from pipeline.publish.report import write_report
 from pipeline.snapshots import Snapshot
-from tests.command import bugtide, bugzilla_source, contents, latest
+from tests.command import bugtide, contents, latest
 from tests.exports import fading, filings
-from tests.report.reader import Reader
 from tests.report.samples import HOSTILE_PROJECT, SPIKY, publish, saved
 
 # In the browser tests' group, to share their workspaces.
@@ -48,7 +45,7 @@ def test_the_first_screen_of_a_project(page):
     for part in (
         "Trend, Jan 2016 to Dec 2018",
         "Forecast, Jan 2019 to Dec 2019",
-        "These months are already past.",
+        "That period is already past.",
         "In all, 565 counted bugs; 565 open.",
         "2 more counted bugs",
         "Past months revised: Mar 2015.",
@@ -68,11 +65,18 @@ def test_totals_leave_combined_projects_out(page):
 def test_sources_warnings_and_changes(page):
     assert "lost.csv" in words(page.select_one(".notice.failure"))
     assert "<i>dire</i>" in words(page.select_one("#warnings"))
-    assert "past months revised in 2 projects; the source lost is now failed" in words(page.main)
+    assert "past months revised in 1 project; the source lost has failed" in words(page.main)
     assert "Rejected as unreadable 0 Feature requests −1 Duplicates −2" in words(page.main)
     assert "This is not the present." in words(page.main)
     assert words(page).count("use as well as quality") == 1
     assert "imulated data" not in words(page)
+
+
+def test_the_overview_tells_a_new_project_from_a_dormant_one(page):
+    rows = {row.a.get_text(): words(row) for row in page.select("#overview tbody tr")}
+    assert "Too little data" in rows["newborn"]
+    assert "No recent bugs" in rows["odd"]
+    assert "9 days estimated" in rows["guessed"]
 
 
 def test_a_hostile_name_is_text(page):
@@ -101,14 +105,6 @@ def test_a_stale_source_is_announced(awkward_snapshot, tmp_path):
     page = parse(snapshot.path)
     assert "The source main is stale. Its figures stop at" in words(page.select_one(".notices"))
     assert "The source main is stale." in card(page, "spiky")
-
-
-def test_a_snapshot_without_bugs(browser, tmp_path):
-    with serving(SampleBugzilla([], products=["frob"])) as url:
-        snapshot = publish(tmp_path, {"quiet": bugzilla_source(url)})
-    reader = Reader(browser, (snapshot / "report.html").as_uri())
-    assert "There is nothing to assess" in reader.home().inner_text()
-    reader.assert_quiet()
 
 
 def test_the_bytes_depend_on_neither_locale_nor_time_zone(crowded_snapshot, tmp_path):

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from pipeline.config.sections import COMBINED
 from pipeline.publish.report import wording
 from pipeline.publish.report.edition import Row
 from pipeline.publish.report.wording import counted, listing, month_name, month_number, whole
@@ -17,6 +18,14 @@ _FIGURES = {
     "best_model": "best curve",
 }
 _COUNTS = {"reported": "Reports", "opened": "Counted bugs", "closed": "Closed", "moved": "Moved"}
+_NEW_STATES = {
+    None: "was removed",
+    "ok": "is up to date",
+    "retired": "was retired",
+    "failed": "has failed",
+    "stale": "has gone stale",
+    "never-fetched": "has no data",
+}
 
 
 def describe_change(change: Row) -> tuple[str, str]:
@@ -52,7 +61,7 @@ def revisions(change: Row | None) -> list[tuple[str, str, int, int]]:
 def overall_change(changes: Row | None) -> str:
     if changes is None:
         return "There is no earlier snapshot to compare with."
-    projects = changes["projects"]
+    projects = [project for project in changes["projects"] if project["source"] != COMBINED]
     kinds = Counter(project["change"] for project in projects)
     notes = [f"{counted(kinds[k], 'project')} {k}" for k in ("changed", "added") if kinds[k]]
     if removed := [project["project"] for project in projects if project["change"] == "removed"]:
@@ -60,19 +69,13 @@ def overall_change(changes: Row | None) -> str:
     if revised := sum(bool(project["revised_months"]) for project in projects):
         notes.append(f"past months revised in {counted(revised, 'project')}")
     notes += [
-        f"the source {name} is now {_state(move['after'])}"
-        if move["before"]
-        else f"the source {name} is new"
+        f"the source {name} {_NEW_STATES[move['after']] if move['before'] else 'is new'}"
         for name, move in changes["sources"].items()
     ]
     if studies := list(changes["studies"]):
         notes.append(f"findings changed for {listing(studies, 3)}")
     since = wording.time_name(changes["since"].partition("-")[0])
     return f"Since the snapshot of {since}: {'; '.join(notes) or 'no figure changed'}."
-
-
-def _state(state: str | None) -> str:
-    return {None: "removed", "ok": "OK"}.get(state) or str(state).replace("-", " ")
 
 
 def _month(row: Row) -> str:

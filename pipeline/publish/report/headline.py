@@ -73,7 +73,7 @@ def _forecast(outlook: Row, edition: Edition) -> Fact:
         f"{whole(outlook['naive'])}."
     )
     if first + edition.horizon <= month_of(edition.published):
-        detail += " These months are already past."
+        detail += " That period is already past."
     label = f"Forecast, {wording.month_span(first, edition.horizon)}"
     return Fact(label, counted(outlook["median"], "bug"), detail)
 
@@ -115,7 +115,7 @@ def _time_to_fix(fix: Row | None, edition: Edition) -> Fact:
         return Fact(label, "Not known", sentence(fix["reason"]), "absent")
     if fix["median_days"] is None:
         lead = "No median"
-        detail = f"Fewer than half are fixed at any age seen ({whole(fix['fixed'])} so far)."
+        detail = "Even among the oldest bugs, fewer than half are fixed."
     else:
         lead = wording.days(fix["median_days"]).capitalize()
         detail = f"Half of the bugs are fixed by then{_median_range(fix, edition.level)}."
@@ -127,7 +127,7 @@ def _time_to_fix(fix: Row | None, edition: Edition) -> Fact:
 def _median_range(fix: Row, level: float) -> str:
     lower, upper = fix["median_lower"], fix["median_upper"]
     # The interval would pass off an estimate's bias as precision.
-    if fix["quality"] == "estimated" or lower is None or (upper is not None and upper < 1):
+    if fix["quality"] == "estimated" or lower is None or (upper is not None and upper - lower < 1):
         return ""
     end = "or more" if upper is None else f"to {whole(upper)}"
     return f" ({wording.percent(level)} range: {whole(lower)} {end})"

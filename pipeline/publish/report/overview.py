@@ -35,7 +35,9 @@ def headings(edition: Edition) -> dict[str, str]:
 def cells(project: Row, edition: Edition) -> list[Cell]:
     trend, until = project["recent_trend"], project["observed_until"]
     state = edition.source_states.get(project["source"], "ok")
-    verdict = TRENDS[trend] if project["recent_bugs"] else "No recent bugs"
+    verdict = (
+        "No recent bugs" if project["months"] and not project["recent_bugs"] else TRENDS[trend]
+    )
     row = [
         Cell(verdict, _TREND_ORDER.get(trend), "unusual month" * _is_unusual(project)),
         Cell(whole(project["counted"]), project["counted"]),

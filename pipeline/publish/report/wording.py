@@ -8,7 +8,7 @@ from pipeline.discretise.months import first_day, month_of
 
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MISSING = "–"
-ESTIMATED_CLOSINGS = "Estimated closing times run late, so the truth may be less."
+ESTIMATED_CLOSINGS = "Estimated closing times run late, so fixes look slower than they are."
 
 TRENDS = {
     "falling": "↘ Falling",

@@ -51,7 +51,11 @@ function table(label, columns, rows) {
       element(place ? "td" : "th", { class: kind, scope: place ? null : "row" }, content(row)),
     );
   const head = element("thead", {}, element("tr", {}, headings));
-  const body = element("tbody", {}, rows.map((row) => element("tr", {}, cells(row))));
+  const body = element(
+    "tbody",
+    {},
+    rows.map((row) => element("tr", {}, cells(row))),
+  );
   const region = { class: "scroller", role: "region", "aria-label": label, tabindex: 0 };
   return element("div", region, element("table", {}, head, body));
 }

@@ -29,7 +29,11 @@ async function downloadSvg(chart) {
   document.body.append(stage);
   await Plotly.newPlot(stage, data, layout, { ...PLOT_CONFIG, staticPlot: true });
   const layers = [...stage.querySelectorAll(".main-svg")].flatMap((layer) => [...layer.children]);
-  const svg = framed(chart, layers.map((layer) => layer.cloneNode(true)), layout.height);
+  const svg = framed(
+    chart,
+    layers.map((layer) => layer.cloneNode(true)),
+    layout.height,
+  );
   Plotly.purge(stage);
   stage.remove();
   save(new XMLSerializer().serializeToString(svg), fileName(chart, "svg"), "image/svg+xml");
@@ -50,7 +54,9 @@ function framed(chart, layers, plotHeight) {
     text(shortened(chart.title, 95), 24, 16, { "font-weight": "bold" }),
     text(mark + shortened(chart.subject, 110), 43, 13),
     svgElement("g", { transform: `translate(12 ${top})` }, layers),
-    notes.map((note, row) => text(note, top + plotHeight + 16 * (row + 1), 11, { fill: "#566370" })),
+    notes.map((note, row) =>
+      text(note, top + plotHeight + 16 * (row + 1), 11, { fill: "#566370" }),
+    ),
   );
 }
 

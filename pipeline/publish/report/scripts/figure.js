@@ -78,5 +78,8 @@ function chartRows(chart) {
       ...(hasRange ? [line.lower?.[point], line.upper?.[point]] : []),
     ]),
   );
-  return [["Series", chart.x.label, chart.y.label, ...(hasRange ? ["Lower", "Upper"] : [])], ...rows];
+  return [
+    ["Series", chart.x.label, chart.y.label, ...(hasRange ? ["Lower", "Upper"] : [])],
+    ...rows,
+  ];
 }

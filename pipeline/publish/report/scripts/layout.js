@@ -87,7 +87,9 @@ function xScale(chart, width) {
   for (let month = first; month <= last; month++) {
     if ((month - anchor) % step === 0) tickvals.push(month);
   }
-  const ticktext = tickvals.map((month) => (isPrecise(step) ? monthName(month) : `${yearOf(month)}`));
+  const ticktext = tickvals.map((month) =>
+    isPrecise(step) ? monthName(month) : `${yearOf(month)}`,
+  );
   const margin = Math.max(0.6 * (chart.x.every ?? 1), (last - first) * 0.015);
   return { range: [first - margin, last + margin], tickvals, ticktext, tickangle: 0 };
 }
@@ -123,7 +125,12 @@ function barAxes(chart, width) {
   return {
     height: 64 + names.size * (12 + 13 * chart.lines.length),
     hovermode: "closest",
-    xaxis: axis(chart.y.label, { range: [0, top * 1.25], nticks: width < 400 ? 3 : 5, tickangle: 0, ...wholeTicks }),
+    xaxis: axis(chart.y.label, {
+      range: [0, top * 1.25],
+      nticks: width < 400 ? 3 : 5,
+      tickangle: 0,
+      ...wholeTicks,
+    }),
     yaxis: axis("", {
       autorange: "reversed",
       showgrid: false,

@@ -24,7 +24,9 @@ function enhanceOverview(overview) {
     const direction = heading.getAttribute("aria-sort") === usual ? reversed : usual;
     for (const other of headings) other.removeAttribute("aria-sort");
     heading.setAttribute("aria-sort", direction);
-    sorted = [...(sorted ?? projectIndex)].sort(comparison(place, direction === "ascending" ? 1 : -1));
+    sorted = [...(sorted ?? projectIndex)].sort(
+      comparison(place, direction === "ascending" ? 1 : -1),
+    );
     filter();
   }
 
@@ -82,12 +84,18 @@ function originOf({ source, tags }) {
 function sparkline(counts) {
   const [step, height] = [3, 30];
   const top = Math.max(4, ...counts); // so that a lone bug does not look like a spike
-  const stroke = (count, month) => (count ? `M${step * month + 1},${height}v${(-height * count) / top}` : "");
+  const stroke = (count, month) =>
+    count ? `M${step * month + 1},${height}v${(-height * count) / top}` : "";
   const label = `Bugs a month, at most ${whole(Math.max(...counts))}`;
   const width = step * counts.length;
   return svgElement(
     "svg",
-    { class: "sparkline", viewBox: `0 0 ${width} ${height + 1}`, preserveAspectRatio: "none", role: "img" },
+    {
+      class: "sparkline",
+      viewBox: `0 0 ${width} ${height + 1}`,
+      preserveAspectRatio: "none",
+      role: "img",
+    },
     svgElement("title", {}, label),
     svgElement("path", { class: "base", d: `M0,${height + 0.5}h${width}` }),
     svgElement("path", { d: counts.map(stroke).join("") }),

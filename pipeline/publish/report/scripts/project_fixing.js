@@ -75,5 +75,8 @@ function fixTable(estimates) {
     ["Status", (row) => [statusTag(row.status), small(sentence(row.reason))], "prose"],
   ];
   const doubt = `${words.estimatedClosings} The ranges do not allow for that.`;
-  return [table("Time to fix by severity", columns, estimates), estimates.some(isEstimated) && aside(doubt)];
+  return [
+    table("Time to fix by severity", columns, estimates),
+    estimates.some(isEstimated) && aside(doubt),
+  ];
 }

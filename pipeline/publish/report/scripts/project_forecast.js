@@ -33,7 +33,12 @@ function arrivalsFigure(project, height) {
     x: MONTH_AXIS,
     y: { label: "Counted bugs a month", counts: true },
     lines: [
-      monthlyLine("Counted", "columns", monthly.filter((row) => row.complete), "opened"),
+      monthlyLine(
+        "Counted",
+        "columns",
+        monthly.filter((row) => row.complete),
+        "opened",
+      ),
       monthlyLine("Forecast", "model", forecasts, "median", band),
       monthlyLine("Incomplete month", "points", partial, "opened", { symbol: "circle-open" }),
       monthlyLine("Unusual", "points", project.unusual_months, "actual", { symbol: "diamond" }),
@@ -59,7 +64,10 @@ function backtestFigure(project) {
       "The naive forecast repeats the rate of the year before.",
     height: 300,
     x: { label: "First month forecast", months: true, every: settings.horizon },
-    y: { label: `Counted bugs in ${settings.horizon} month${settings.horizon > 1 ? "s" : ""}`, counts: true },
+    y: {
+      label: `Counted bugs in ${settings.horizon} month${settings.horizon > 1 ? "s" : ""}`,
+      counts: true,
+    },
     lines: [
       monthlyLine(`Forecast, ${settings.level} range`, "points", cuts, "median", forecast),
       monthlyLine("Naive", "points", cuts, "naive", { look: 0, symbol: "x", nudge: -nudge }),

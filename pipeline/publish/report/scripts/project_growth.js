@@ -111,7 +111,8 @@ function remainingCell(fit) {
 
 function rankingDetails(fits) {
   const reasons = (fit) => [...new Set([fit.reason, fit.remaining_reason])].map(sentence).join(" ");
-  const behind = (fit) => (fit.rank ? Math.max(0, fit.aic - fits[0].aic).toFixed(1) : words.missing);
+  const behind = (fit) =>
+    fit.rank ? Math.max(0, fit.aic - fits[0].aic).toFixed(1) : words.missing;
   const columns = [
     ["Model", (fit) => (fit.rank ? `${fit.rank}. ${fit.model}` : fit.model), "model"],
     ["AIC above best", behind, "number"],
@@ -129,12 +130,13 @@ function rankingDetails(fits) {
 }
 
 // A table of a project's releases or severities, over the curves of the one that is chosen.
-function seriesChooser(project, heading, allSeries, first) {
+function seriesChooser(project, heading, allSeries) {
   const panel = card();
   const buttons = new Map(allSeries.map((one) => [one, button(one.name, () => choose(one))]));
 
   function choose(chosen) {
-    for (const [series, control] of buttons) control.setAttribute("aria-pressed", series === chosen);
+    for (const [series, control] of buttons)
+      control.setAttribute("aria-pressed", series === chosen);
     replaceContent(panel, growthPanel(project, chosen));
   }
 
@@ -144,14 +146,23 @@ function seriesChooser(project, heading, allSeries, first) {
   };
   const columns = [
     [heading, (series) => buttons.get(series)],
-    ["From", (one) => (one.first_month == null ? words.missing : monthName(one.first_month)), "brief"],
+    [
+      "From",
+      (one) => (one.first_month == null ? words.missing : monthName(one.first_month)),
+      "brief",
+    ],
     ["Bugs", (series) => whole(series.bugs), "number"],
-    [`Last ${settings.recentMonths} months`, (series) => words.trends[series.recent_trend], "brief"],
+    [
+      `Last ${settings.recentMonths} months`,
+      (series) => words.trends[series.recent_trend],
+      "brief",
+    ],
     ["Whole history", (series) => words.trends[series.trend], "brief"],
     ["Best curve", ofBest((best) => [best.model, misfits(best) && small("misfits")]), "brief"],
     ["Bugs to come", ofBest(remainingCell), "number"],
   ];
-  choose(first);
+  choose(allSeries.find((series) => bestFit(project, series)) ?? allSeries[0]);
   const hint = aside(`Choose a ${heading.toLowerCase()} to see its curves below.`);
-  return [card(table(heading, columns, allSeries), hint), panel];
+  const choices = element("div", { class: "choices" }, table(heading, columns, allSeries));
+  return [card(choices, hint), panel];
 }

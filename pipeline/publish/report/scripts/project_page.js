@@ -23,16 +23,15 @@ const backToProjects = () => element("a", { class: "back", href: "#projects" }, 
 
 function projectSections(project) {
   const inScope = (scope) => project.series.filter((series) => series.scope === scope);
-  const releases = inScope("release").sort((a, b) => BY_NAME.compare(a.name, b.name));
+  const releases = inScope("release").sort((a, b) => BY_NAME.compare(b.name, a.name));
   const severities = bySeverity(inScope("severity"), "name");
   const hasBugs = project.monthly.some((row) => row.opened);
   return {
     "Revised months": project.revisions.length > 0 && card(revisionsTable(project)),
     "Forecast record": project.backtests.length > 0 && card(backtestFigure(project)),
     "Growth curves": hasBugs && card(growthPanel(project, inScope("project")[0])),
-    Releases: releases.length > 0 && seriesChooser(project, "Release", releases, releases.at(-1)),
-    "Growth by severity":
-      severities.length > 0 && seriesChooser(project, "Severity", severities, severities[0]),
+    Releases: releases.length > 0 && seriesChooser(project, "Release", releases),
+    "Growth by severity": severities.length > 0 && seriesChooser(project, "Severity", severities),
     "Backlog and time to fix": hasBugs && fixingSection(project),
     "What was counted": pair(
       componentsFigure(project),
@@ -50,7 +49,9 @@ function revisionsTable(project) {
     ["Now", (row) => whole(row[3]), "number"],
   ];
   return [
-    aside("These months were already complete in the last snapshot, and their counts have changed."),
+    aside(
+      "These months were already complete in the last snapshot, and their counts have changed.",
+    ),
     table("Revised months", columns, project.revisions),
   ];
 }

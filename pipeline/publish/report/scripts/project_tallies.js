@@ -17,7 +17,9 @@ const barsOf = (name, bars) => ({
 // Each bar is [name, size, whether it is muted].
 function tallyFigure(project, title, kind, unit, bars, extras) {
   const axes = { x: { label: kind }, y: { label: unit, counts: true } };
-  return card(figure({ ...chartOf(project), title, ...axes, lines: [barsOf(unit, bars)], ...extras }));
+  return card(
+    figure({ ...chartOf(project), title, ...axes, lines: [barsOf(unit, bars)], ...extras }),
+  );
 }
 
 function componentsFigure(project) {
@@ -48,6 +50,7 @@ function funnelFigure(project) {
     ...excluded.map((row) => [words.exclusions[row.value] ?? row.value, row.bugs, true]),
     ["Counted bugs", counted],
   ];
-  const caption = "The kinds between the first bar and the last are left out of every other figure.";
+  const caption =
+    "The kinds between the first bar and the last are left out of every other figure.";
   return tallyFigure(project, "From reports to counted bugs", "Step", "Reports", bars, { caption });
 }

@@ -35,7 +35,8 @@ async function route() {
   const heading = view.querySelector("h1");
   document.title = view.id === "home" ? HOME_TITLE : `${heading.textContent} · ${HOME_TITLE}`;
   drawWaitingPlots();
-  const place = !kind && location.hash !== "#summary" && document.getElementById(location.hash.slice(1));
+  const place =
+    !kind && location.hash !== "#summary" && document.getElementById(location.hash.slice(1));
   if (place) goTo(place);
   else if (visit > 1) goTo(heading);
   if (position != null || !place) scrollTo(0, position ?? 0);

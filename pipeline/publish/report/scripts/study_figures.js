@@ -23,7 +23,11 @@ function studyFigures(study) {
 
 // Names in the order of their looks. A model keeps the look that it has among all its rivals.
 function palette(study, lines, style) {
-  const namesIn = (some) => column(some.filter((line) => line.style === style), "name");
+  const namesIn = (some) =>
+    column(
+      some.filter((line) => line.style === style),
+      "name",
+    );
   const own = namesIn(lines);
   return study.figures
     .map((other) => namesIn(other.lines))

@@ -38,7 +38,11 @@ const STYLES = {
   path: ({ dash }) => ({ mode: "lines", line: { color: "#7b8794", dash, width: 1 } }),
   points: ({ color }, line) => ({
     mode: "markers",
-    marker: { color: line.look == null ? INK : color, symbol: line.symbol, size: 8 },
+    marker: {
+      color: line.look == null ? INK : color,
+      symbol: line.symbol,
+      size: line.x.length > 30 ? 5 : 8,
+    },
     cliponaxis: false,
     error_y: line.lower && {
       array: line.upper.map((upper, place) => upper - line.y[place]),
@@ -82,7 +86,8 @@ function tracesOf(chart, longestName) {
   });
 }
 
-const legendName = (name, longest) => wrapped(shortened(name, 90), longest).map(literal).join("<br>");
+const legendName = (name, longest) =>
+  wrapped(shortened(name, 90), longest).map(literal).join("<br>");
 
 function bandTrace(line, { color }, place) {
   const known = [...line.x.keys()].filter((at) => line.lower[at] != null && line.upper[at] != null);
