@@ -3,6 +3,7 @@
 const MISFIT_BELOW = 0.05; // the goodness-of-fit test's p-value
 const CLOSE_AIC = 2;
 const CURVES_DRAWN = 3;
+const CHOICES_ON_VIEW = 6;
 
 const rowsOfSeries = (rows, { scope, name }) =>
   rows.filter((row) => row.scope === scope && row.name === name);
@@ -162,7 +163,10 @@ function seriesChooser(project, heading, allSeries) {
     ["Bugs to come", ofBest(remainingCell), "number"],
   ];
   choose(allSeries.find((series) => bestFit(project, series)) ?? allSeries[0]);
-  const hint = aside(`Choose a ${heading.toLowerCase()} to see its curves below.`);
+  const hint = aside(
+    allSeries.length > CHOICES_ON_VIEW && `The table scrolls through all ${allSeries.length}. `,
+    `Choose a ${heading.toLowerCase()} to see its curves below.`,
+  );
   const choices = element("div", { class: "choices" }, table(heading, columns, allSeries));
   return [card(choices, hint), panel];
 }
