@@ -4,6 +4,7 @@ python -m benchmarks.scale [BUGS PROJECTS]
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -60,8 +61,7 @@ def main(bugs: int = 1_000_000, projects: int = 20_000) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         whole = _workspace(Path(scratch, "whole"), bugs, projects)
         tenth = _workspace(Path(scratch, "tenth"), bugs // 10, projects // 10)
-        pandas = _measure("pandas: read, parse, count", _PANDAS, whole)
-        tables = _measure("CSV to tables", _TABLES, whole)
+        pandas, tables = _short_steps(whole)
         _run(_TABLES, tenth)
         small = _measure("rebuild, a tenth", _COMMAND, tenth, "rebuild")
         rebuild = _measure("rebuild", _COMMAND, whole, "rebuild")
@@ -88,8 +88,22 @@ def _workspace(folder: Path, bugs: int, projects: int) -> Path:
     return folder
 
 
+def _short_steps(folder: Path) -> tuple[Cost, Cost]:
+    """These take seconds and vary, so they run in turns and each one's median run counts."""
+    runs: dict[str, list[Cost]] = {_PANDAS: [], _TABLES: []}
+    for _ in range(5):
+        shutil.rmtree(folder / "data", ignore_errors=True)
+        for program, costs in runs.items():
+            costs.append(_run(program, folder))
+    pandas, tables = (sorted(costs, key=lambda cost: cost.seconds)[2] for costs in runs.values())
+    return _shown("pandas: read, parse, count", pandas), _shown("CSV to tables", tables)
+
+
 def _measure(name: str, program: str, *arguments: object) -> Cost:
-    cost = _run(program, *arguments)
+    return _shown(name, _run(program, *arguments))
+
+
+def _shown(name: str, cost: Cost) -> Cost:
     print(
         f"{name:40} {cost.seconds:7.1f} s {cost.cpu_seconds:7.1f} s CPU {cost.gibibytes:6.2f} GiB",
         flush=True,

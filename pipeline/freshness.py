@@ -1,13 +1,15 @@
-"""Whether each source's data can be taken as current."""
+"""Whether each source's data, and the latest snapshot, can be taken as current."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from typing import Literal
 
 from pipeline.archive.health import read_health
 from pipeline.config.sections import Config
 from pipeline.config.sources import LiveSource
-from pipeline.discretise.build import read_manifest
+from pipeline.discretise.build import Manifest, built_manifests, read_manifest, wound_back_to
+from pipeline.snapshots import latest_snapshot
 
 State = Literal["ok", "retired", "failed", "stale", "never-fetched"]
 
@@ -56,3 +58,33 @@ def freshness(config: Config, name: str) -> Freshness:
         health.last_success,
         observed_until,
     )
+
+
+@dataclass(frozen=True)
+class WorkspaceStatus:
+    ok: bool
+    snapshot: str | None
+    report: Path | None
+    is_behind: bool  # the latest snapshot was made from other tables
+    as_of: str | None
+    sources: list[Freshness]
+
+
+def workspace_status(config: Config) -> WorkspaceStatus:
+    config.workspace.check()
+    sources = [freshness(config, name) for name in config.sources]
+    manifests, latest = built_manifests(config), latest_snapshot(config.workspace)
+    published = latest.manifest["inputs"] if latest else {}
+    is_behind = _table_checksums(published) != _table_checksums(manifests)
+    return WorkspaceStatus(
+        ok=bool(latest) and not is_behind and not any(s.needs_attention for s in sources),
+        snapshot=latest.id if latest else None,
+        report=latest.report if latest else None,
+        is_behind=is_behind,
+        as_of=wound_back_to(manifests),
+        sources=sources,
+    )
+
+
+def _table_checksums(by_source: dict[str, Manifest]) -> dict[str, dict[str, str]]:
+    return {source: described["tables"] for source, described in by_source.items()}

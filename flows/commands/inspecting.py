@@ -2,14 +2,13 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from flows.commands.diff_view import show_changes
 from flows.commands.options import DEFAULT_CONFIG, AsJson, ConfigFile
-from flows.terminal import print_json, print_table, say
-
-_MOST_MONTHS_SHOWN = 24
+from flows.terminal import print_json, say
 
 
 def status(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
@@ -18,66 +17,16 @@ def status(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None
     Exits with 0 if all is well, 3 if a source has failed or is stale or the latest snapshot is
     behind the tables, and 1 if there is no snapshot.
     """
-    from pipeline.assess.inputs import gather_inputs
+    from flows.commands.status_view import show_status
     from pipeline.config.loading import load_config
-    from pipeline.snapshots import latest_snapshot
+    from pipeline.freshness import workspace_status
 
-    settings = load_config(config)
-    settings.workspace.check()
-    inputs, latest = gather_inputs(settings), latest_snapshot(settings.workspace)
-    shown = (
-        {name: built["tables"] for name, built in latest.manifest["inputs"].items()}
-        if latest
-        else {}
-    )
-    is_behind = shown != {name: built["tables"] for name, built in inputs.manifests.items()}
-    is_sound = not is_behind and not any(source.needs_attention for source in inputs.sources)
+    found = workspace_status(load_config(config))
     if as_json:
-        snapshot = latest and {"id": latest.id, "report": latest.report, "is_behind": is_behind}
-        sources = [asdict(source) for source in inputs.sources]
-        print_json(
-            {
-                "ok": bool(latest and is_sound),
-                "snapshot": snapshot,
-                "as_of": inputs.as_of,
-                "sources": sources,
-            }
-        )
+        print_json(asdict(found))
     else:
-        print_table(
-            ["Source", "Kind", "State", "Last success (UTC)", "Data until (UTC)"],
-            (
-                [
-                    source.name,
-                    source.kind + (", simulated" if source.simulated else ""),
-                    source.state,
-                    *(
-                        time and time[:16].replace("T", " ")
-                        for time in (source.last_success, source.observed_until)
-                    ),
-                ]
-                for source in inputs.sources
-            ),
-        )
-        say(
-            "".join(
-                f"\n{source.name}: {source.error}\n" for source in inputs.sources if source.error
-            )
-        )
-        if inputs.as_of:
-            say(f"The tables are wound back to {inputs.as_of}; a refresh or a rebuild undoes that.")
-        say(
-            f"Latest snapshot: {latest.id}\nReport: {latest.report}"
-            if latest
-            else "No snapshot yet."
-        )
-        if is_behind or not latest:
-            say(
-                "Run `bugtide refresh` to publish the tables as they are now."
-                if latest
-                else "Run `bugtide refresh`."
-            )
-    raise typer.Exit(1 if not latest else 0 if is_sound else 3)
+        show_status(found)
+    raise typer.Exit(0 if found.ok else 3 if found.snapshot else 1)
 
 
 def verify(
@@ -128,12 +77,7 @@ def diff(
     if as_json:
         print_json({"before": old.id, "after": new.id, **changes})
         return
-    say(f"From {old.id} to {new.id}" + (":" if any(changes.values()) else " nothing changed."))
-    for kind, section in (("Source", "sources"), ("Study", "studies")):
-        for name, change in changes[section].items():
-            say(f"\n{kind} {_moves({name: change})}")
-    for project in changes["projects"]:
-        _show_project_change(project)
+    show_changes(old.id, new.id, changes)
 
 
 def export(
@@ -173,32 +117,3 @@ def prune(
         print_json({"removed": removed})
     else:
         say(f"Snapshots removed: {len(removed)}.")
-
-
-def _moves(changes: dict[str, Any]) -> str:
-    def shown(value: object) -> str:
-        return (
-            "none"
-            if value is None
-            else f"{value:,}"
-            if isinstance(value, int | float)
-            else str(value)
-        )
-
-    return ", ".join(
-        f"{name.replace('_', ' ')} {shown(change['before'])} -> {shown(change['after'])}"
-        for name, change in changes.items()
-        if name != "month"
-    )
-
-
-def _show_project_change(project: dict[str, Any]) -> None:
-    say(f"\n{project['source']}/{project['project']} ({project['change']})")
-    if project["figures"]:
-        say(f"  {_moves(project['figures'])}")
-    for word in ("revised", "new"):
-        months = project[f"{word}_months"]
-        for month in months[:_MOST_MONTHS_SHOWN]:
-            say(f"  {word} {month['month']}: {_moves(month)}")
-        if len(months) > _MOST_MONTHS_SHOWN:
-            say(f"  and {len(months) - _MOST_MONTHS_SHOWN} more {word} months; --json lists all")

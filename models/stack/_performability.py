@@ -45,11 +45,11 @@ def performability(
     reasons = []
     if (ratio < 0).any():
         reasons.append(
-            f"the ratio falls to {np.nanmin(ratio):.3g}, below 0: repairs overlap, "
+            f"the ratio falls to {np.nanmin(ratio):,.2f}, below 0: repairs overlap, "
             "so it is not a share of time"
         )
     elif (path < 0).any():
-        reasons.append(f"the simulated path falls to {np.nanmin(path):.3g}, below 0")
+        reasons.append(f"the simulated path falls to {np.nanmin(path):,.2f}, below 0")
     if (ratio > 1).any():
         reasons.append("the ratio passes 1 where noise makes the expected count negative")
     status, reason = verdict((Status.ASSUMPTION_BROKEN, reason) for reason in reasons)

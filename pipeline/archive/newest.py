@@ -71,9 +71,10 @@ def _is_repeated(bug_ids: pa.ChunkedArray) -> np.ndarray:
 
 
 def _split_repeated(records: pa.Table) -> tuple[pa.Table, pa.Table]:
-    repeated = _is_repeated(records["bug_id"])
-    if not repeated.any():
+    # The usual case, and counting groups is twice as quick as numbering them.
+    if len(records.select(["bug_id"]).group_by("bug_id").aggregate([])) == len(records):
         return records, records.slice(0, 0)
+    repeated = _is_repeated(records["bug_id"])
     return records.filter(~repeated), records.filter(repeated)
 
 

@@ -11,7 +11,7 @@ from models.trend import laplace_trend
 
 Row = dict[str, Any]
 
-_RECENT_MONTHS = 36
+RECENT_MONTHS = 36  # what `recent_trend` is judged on
 
 
 def ranked(fits: Sequence[GrowthFit]) -> list[GrowthFit]:
@@ -27,7 +27,7 @@ def trend_columns(counts: np.ndarray, lengths: np.ndarray | None) -> Row:
         return {}
     whole = laplace_trend(counts, lengths)
     recent = laplace_trend(
-        counts[-_RECENT_MONTHS:], None if lengths is None else lengths[-_RECENT_MONTHS:]
+        counts[-RECENT_MONTHS:], None if lengths is None else lengths[-RECENT_MONTHS:]
     )
     return {
         "trend": whole.verdict if whole.status is Status.OK else None,

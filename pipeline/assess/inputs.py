@@ -1,12 +1,13 @@
 """Everything that a snapshot depends on, so that unchanged inputs are not refitted."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from pipeline.assess.studies import outside_inputs
 from pipeline.config.sections import Config
-from pipeline.discretise.build import Manifest, read_manifest
+from pipeline.discretise.build import Manifest, built_manifests, wound_back_to
 from pipeline.freshness import Freshness, freshness
 from pipeline.storage import fingerprint, plain
 from pipeline.versions import software
@@ -23,7 +24,7 @@ class Inputs:
 
     @property
     def as_of(self) -> str | None:
-        return next((manifest["inputs"]["as_of"] for manifest in self.manifests.values()), None)
+        return wound_back_to(self.manifests)
 
     @property
     def fingerprint(self) -> str:
@@ -43,13 +44,21 @@ class Inputs:
 
 
 def gather_inputs(config: Config) -> Inputs:
-    manifests = {name: read_manifest(config.workspace, name) for name in sorted(config.sources)}
     return Inputs(
-        {name: manifest for name, manifest in manifests.items() if manifest},
-        [freshness(config, name) for name in config.sources],
+        built_manifests(config),
+        [_without_folders(freshness(config, name), config) for name in config.sources],
         plain(_publishable(config.model_dump(exclude={"data_dir", "contact", "runner"}))),
         outside_inputs(config),
     )
+
+
+def _without_folders(source: Freshness, config: Config) -> Freshness:
+    """A report may be put on the web, so its errors do not show this machine's folders."""
+    error = source.error
+    for path in (*getattr(config.sources[source.name], "path", ()), config.data_dir):
+        if error and path.parent.name:
+            error = error.replace(f"{path.parent}{os.sep}", "")
+    return replace(source, error=error)
 
 
 def _publishable(value: Any) -> Any:

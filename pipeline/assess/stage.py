@@ -15,7 +15,7 @@ from pipeline.assess.studies import run_studies
 from pipeline.assess.tallies import tallies
 from pipeline.assess.time_to_fix import time_to_fix
 from pipeline.config.sections import COMBINED, Config
-from pipeline.discretise.counts import count_months
+from pipeline.discretise.counts import Events, count_months
 from pipeline.progress import SILENT, Progress
 from pipeline.snapshots import Snapshot, monthly_path, table_path
 from pipeline.storage import write_json
@@ -103,7 +103,7 @@ def _write_monthly(staged: Path, config: Config, catalogue: Catalogue) -> None:
             config.workspace.partition(MONTHLY.name, source), monthly_path(staged, source)
         )
     combined = [
-        MONTHLY.conform(count_months(project.bugs, project.observed_until)[0])
+        MONTHLY.conform(count_months(Events(project.bugs), project.observed_until))
         for project in catalogue.projects
         if project.source == COMBINED
     ]

@@ -16,7 +16,7 @@ from pipeline.archive.standing import standing
 from pipeline.clean.bugs import Cleaned, Context, clean
 from pipeline.config.sections import Config
 from pipeline.config.sources import FileSource
-from pipeline.discretise.counts import count_months, in_filing_order
+from pipeline.discretise.counts import Events, break_down, count_months, in_filing_order
 from pipeline.discretise.horizon import last_seen
 from pipeline.progress import SILENT, Progress
 from pipeline.sealing import read_sealed, write_sealed
@@ -94,6 +94,17 @@ def read_manifest(workspace: Workspace, name: str) -> Manifest:
     return read_sealed(workspace.tables_manifest(name))
 
 
+def built_manifests(config: Config) -> dict[str, Manifest]:
+    """Those of the sources that have tables, by name."""
+    manifests = {name: read_manifest(config.workspace, name) for name in sorted(config.sources)}
+    return {name: manifest for name, manifest in manifests.items() if manifest}
+
+
+def wound_back_to(manifests: dict[str, Manifest]) -> str | None:
+    cutoffs = (manifest["inputs"]["as_of"] for manifest in manifests.values())
+    return next(filter(None, cutoffs), None)
+
+
 def drop_unconfigured(config: Config) -> None:
     """Remove the tables of sources that have left the config. Their archives stay."""
     workspace = config.workspace
@@ -116,12 +127,15 @@ def _write(
     def write(table: Table, rows: pa.Table) -> str:
         return table.write(rows, workspace.partition(table.name, name))
 
-    with ThreadPoolExecutor(2) as pool:  # Arrow works outside the interpreter's lock
-        writes = [pool.submit(lambda: write(BUGS, in_filing_order(bugs)))]
-        others = (*count_months(bugs, observed_until), REJECTS.from_rows(rejects))
-        for table, rows in zip((MONTHLY, BREAKDOWN, REJECTS), others, strict=True):
-            writes.append(pool.submit(write, table, rows))
-    return {table.name: done.result() for table, done in zip(CORE_TABLES, writes, strict=True)}
+    with ThreadPoolExecutor(1) as pool:  # Arrow works outside the interpreter's lock
+        largest = pool.submit(lambda: write(BUGS, in_filing_order(bugs)))
+        events = Events(bugs)
+        others = {
+            MONTHLY.name: write(MONTHLY, count_months(events, observed_until)),
+            BREAKDOWN.name: write(BREAKDOWN, break_down(events)),
+            REJECTS.name: write(REJECTS, REJECTS.from_rows(rejects)),
+        }
+    return {BUGS.name: largest.result(), **others}
 
 
 def _archive_state(journal: Journal) -> dict[str, Any]:

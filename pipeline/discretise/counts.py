@@ -25,19 +25,11 @@ def in_filing_order(bugs: pa.Table) -> pa.Table:
     return bugs.take(pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]))
 
 
-def count_months(bugs: pa.Table, observed_until: datetime) -> tuple[pa.Table, pa.Table]:
-    """Both tables, sorted by their keys."""
-    bugs = reports(bugs.select(_USED))
-    if not len(bugs):
-        return MONTHLY.schema.empty_table(), BREAKDOWN.schema.empty_table()
-    events = _Events(bugs)
-    return _monthly(events, observed_until), _breakdown(events, bugs)
-
-
-class _Events:
-    """Each bug's project, months and fate, as arrays."""
+class Events:
+    """Each report's project, months and fate, as arrays."""
 
     def __init__(self, bugs: pa.Table) -> None:
+        self.bugs = bugs = reports(bugs.select(_USED))
         self.project, self.names = _ranked(bugs["project"])
         self.opened_in, self.closed_in = months_of(bugs["opened_at"]), months_of(bugs["closed_at"])
         self.counted = pc.is_null(bugs["excluded_reason"]).to_numpy()
@@ -50,7 +42,9 @@ class _Events:
         self.end_unknown = self.counted & ~dated & ~is_open
 
 
-def _monthly(events: _Events, observed_until: datetime) -> pa.Table:
+def count_months(events: Events, observed_until: datetime) -> pa.Table:
+    if not len(events.bugs):
+        return MONTHLY.schema.empty_table()
     last_observed = month_of(observed_until - timedelta(microseconds=1))
     last = max(last_observed, events.opened_in.max(), events.closed_in.max())
     first = np.full(len(events.names), last)
@@ -93,10 +87,12 @@ def _monthly(events: _Events, observed_until: datetime) -> pa.Table:
     )
 
 
-def _breakdown(events: _Events, bugs: pa.Table) -> pa.Table:
+def break_down(events: Events) -> pa.Table:
     """Each cell is numbered so that sorting the numbers sorts the rows."""
-    component, components = _ranked(bugs["component"])
-    severity, severities = _ranked(bugs["severity"])
+    if not len(events.bugs):
+        return BREAKDOWN.schema.empty_table()
+    component, components = _ranked(events.bugs["component"])
+    severity, severities = _ranked(events.bugs["severity"])
     first = events.opened_in.min()
     span = max(events.opened_in.max(), events.closed_in.max()) - first + 1
     shape = (len(events.names), span, len(components), len(severities))

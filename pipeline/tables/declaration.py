@@ -119,8 +119,6 @@ class Table:
 
 
 def _has_repeats(keys: pa.Table) -> bool:
-    if keys.num_columns == 1:
-        return bool(pc.count_distinct(keys.column(0), mode="all").as_py() < len(keys))
     return not _ascends(keys) and len(keys.group_by(keys.column_names).aggregate([])) < len(keys)
 
 

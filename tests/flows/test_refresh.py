@@ -9,6 +9,10 @@ import yaml
 from flows.demo.bugzilla import SampleBugzilla
 from flows.demo.debbugs import SampleDebbugs
 from flows.demo.server import Response, SampleBug, serving
+from pipeline.archive.harvest import Sweep
+from pipeline.config.loading import load_config
+from pipeline.progress import log
+from pipeline.run import Stages
 from pipeline.workspace import Workspace
 from tests.command import bugtide, bugzilla_source, contents, latest, write_config
 from tests.workspaces import at, close, sample_bugs
@@ -126,6 +130,21 @@ def test_the_starter_config_publishes_debian_when_apache_wants_a_key_and_busybox
     assert "ASF_BUGZILLA_API_KEY" in bugtide("status", "--config", config, status=3).out
 
 
+def test_a_snapshot_shows_a_failure_without_this_machines_folders(tmp_path, tracker):
+    sources = {"one": bugzilla_source(tracker.url), "lost": {"kind": "file", "path": "no.csv"}}
+    config = write_config(tmp_path, sources)
+    assert refresh(config, "--json", status=3).json["sources"][1]["error"].startswith("no.csv does")
+    assert not any(bytes(tmp_path) in file for file in contents(latest(tmp_path / "data")).values())
+    assert str(tmp_path / "no.csv") in bugtide("status", "--config", config, status=3).out
+
+
+def test_status_notices_tables_that_were_never_published(config, tracker):
+    refresh(config)
+    tracker.bugs[61] = SampleBug(61, "frob", at("2021-01-01"), at("2021-01-01"))
+    Stages(load_config(config)).update_tables(["one"], Sweep(full=True))
+    assert bugtide("status", "--config", config, "--json", status=3).json["is_behind"]
+
+
 def test_when_every_source_fails_nothing_is_published(tmp_path, config, tracker):
     refresh(config)
     before = contents(tmp_path / "data" / "snapshots")
@@ -165,10 +184,6 @@ def test_sources_can_be_chosen_retired_and_removed(tmp_path, tracker):
 
 
 def test_a_second_run_waits_for_the_first(tmp_path, config):
-    from pipeline.config.loading import load_config
-    from pipeline.progress import log
-    from pipeline.run import Stages
-
     waiting = threading.Event()
 
     def notice(record):

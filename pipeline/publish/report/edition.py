@@ -13,7 +13,6 @@ from pipeline.tables.results import SERIES
 
 Row = dict[str, Any]
 
-RECENT_MONTHS = 36  # what `recent_trend` is judged on
 _DAYS_UNTIL_OLD = 62
 
 

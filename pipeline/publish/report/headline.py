@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from models.status import Status
+from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.discretise.months import month_of
 from pipeline.publish.report import wording
 from pipeline.publish.report.change_notes import describe_change
-from pipeline.publish.report.edition import RECENT_MONTHS, Edition, Row
+from pipeline.publish.report.edition import Edition, Row
 from pipeline.publish.report.wording import counted, month_name, month_number, sentence, whole
 
 _FEW_CUTS = 5

@@ -5,9 +5,10 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.publish.report import assets, overview, wording
 from pipeline.publish.report.change_notes import overall_change
-from pipeline.publish.report.edition import RECENT_MONTHS, Edition, Row
+from pipeline.publish.report.edition import Edition, Row
 from pipeline.publish.report.headline import headline, tags
 
 _ROWS_WITHOUT_SCRIPTS = 100

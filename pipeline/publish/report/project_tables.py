@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.discretise.months import months_of
-from pipeline.publish.report.edition import RECENT_MONTHS
 from pipeline.publish.report.packing import columns_json, object_json, value_json
 from pipeline.snapshots import Snapshot
 from pipeline.tables import results

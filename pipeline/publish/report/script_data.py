@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.publish.report import overview, wording
 from pipeline.publish.report.change_notes import revisions
-from pipeline.publish.report.edition import RECENT_MONTHS, Edition, Row
+from pipeline.publish.report.edition import Edition, Row
 from pipeline.publish.report.headline import headline, tags
 from pipeline.publish.report.packing import object_json, pack, value_json
 from pipeline.publish.report.project_tables import ProjectTables

@@ -172,7 +172,10 @@ def _sort_lines(lines: Lines, table: _Table) -> _Sorting:
                 sorting.suspect.append(index + 1)
             continue
         row = splitter.split(lines.text, start)
-        if row.unclosed or whole[index : lines.index_at(row.end)].any():
+        swallows = whole[index : lines.index_at(row.end)].any() or _holds_rows(
+            lines.text[start : row.end], table
+        )
+        if row.unclosed or swallows:
             row = splitter.split(lines.text, start, stop)
         resume = lines.index_at(row.end)
         if row.unclosed:
@@ -187,7 +190,8 @@ def _sort_lines(lines: Lines, table: _Table) -> _Sorting:
 def _holds_rows(row: bytes, table: _Table) -> bool:
     """Two stray quotes make valid CSV of the rows between them. Then every line is a full row."""
     lines = [line for line in row.split(b"\n") if line.strip()]
-    full = (line.count(table.splitter.delimiter) >= table.width - 1 for line in lines)
+    cells = min(table.width, len(table.columns.header))
+    full = (line.count(table.splitter.delimiter) >= cells - 1 for line in lines)
     return len(lines) > 1 and all(full)
 
 

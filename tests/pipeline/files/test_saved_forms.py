@@ -6,7 +6,7 @@ from datetime import datetime
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from pipeline.errors import InputError
@@ -174,6 +174,8 @@ def test_any_titles_survive_a_csv_writer(titles, delimiter):
 
 
 @given(st.lists(st.text('a," \\', max_size=5), min_size=1, max_size=8))
+@example([',"', '"'])
+@example(['"', '",'])
 def test_every_garbled_row_is_read_rejected_or_reported(endings):
     rows = [f"{number},2020-01-02,{ending}" for number, ending in enumerate(endings, 1)]
     parsed = parse(OWN + "\n".join(rows))
