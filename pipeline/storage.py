@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -64,22 +65,27 @@ def sync(path: Path) -> None:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path to write to, which takes the place of `path` only if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = partial_path(path)
+    draft = partial_path(path)
     try:
-        yield partial
-        sync(partial)
-        partial.replace(path)
+        yield draft
+        sync(draft)
+        draft.replace(path)
     finally:
-        partial.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
 
 
 def write_bytes(path: Path, content: bytes) -> None:
-    with replacing(path) as partial:
-        partial.write_bytes(content)
+    with replacing(path) as draft:
+        draft.write_bytes(content)
 
 
 def write_json(path: Path, value: Any, indent: int | None = 2) -> None:
-    write_bytes(path, json.dumps(plain(value), indent=indent, ensure_ascii=False).encode() + b"\n")
+    dump = partial(json.dumps, indent=indent, ensure_ascii=False, allow_nan=False)
+    try:
+        text = dump(value, default=plain)  # several times quicker, but it refuses NaN
+    except ValueError:
+        text = dump(plain(value))
+    write_bytes(path, f"{text}\n".encode())
 
 
 def read_json(path: Path) -> Any:

@@ -33,6 +33,8 @@ def compare(before: Snapshot, after: Snapshot) -> Row:
     months = _changed_months(before, after)
     projects = []
     for key in sorted(old.keys() | new.keys()):
+        if key not in months and old.get(key) == new.get(key):
+            continue
         change = "added" if key not in old else "removed" if key not in new else "changed"
         figures = _differences(_headlines(old.get(key)), _headlines(new.get(key)))
         changed = months.get(key, []) if change == "changed" else []

@@ -1,5 +1,6 @@
 """What the page's scripts read: an index of all projects, and bundles of their details."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,10 +54,12 @@ class ScriptData:
         folder = snapshot_folder / SHARD_FOLDER
         folder.mkdir(exist_ok=True)
         positions = list(range(len(self.projects)))
-        for number, start in enumerate(positions[::_SHARD_SIZE]):
-            packed = pack(self._bundle(positions[start : start + _SHARD_SIZE]))
-            script = f'document.currentScript.packed = "{packed}";\n'
-            (folder / f"{number}.js").write_bytes(script.encode())
+        parts = [positions[start : start + _SHARD_SIZE] for start in positions[::_SHARD_SIZE]]
+        with ThreadPoolExecutor(2) as pool:  # Arrow and zlib work outside the interpreter's lock
+            shards = pool.map(lambda shard: pack(self._bundle(shard)), parts)
+            for number, packed in enumerate(shards):
+                script = f'document.currentScript.packed = "{packed}";\n'
+                (folder / f"{number}.js").write_bytes(script.encode())
 
     def _index_entry(self, project: Row) -> list[object]:
         cells = overview.cells(project, self.edition)
