@@ -1,6 +1,6 @@
 """The list of a repository's issues on GitHub or GitLab: a bare array with a Link header."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -11,7 +11,9 @@ from pipeline.progress import log
 from pipeline.sources.by_change import ListPage, row_of
 from pipeline.sources.client import Client
 from pipeline.sources.credentials import is_home
+from pipeline.sources.json_items import in_project
 from pipeline.sources.protocol import Harvest
+from pipeline.sources.records import Page, Parsed
 from pipeline.sources.replies import Reply, decode_json
 
 
@@ -24,6 +26,11 @@ class Forge:
     query: Mapping[str, str]
     headers: Mapping[str, str]
     throttle_wait: float | None = None
+
+
+def parse_listing(read_issues: Callable[[list[Any]], Parsed], page: Page) -> Parsed:
+    project = page.options.project or page.context.get("project")
+    return in_project(read_issues(decode_json(page.body)), project)
 
 
 class ForgeListing:

@@ -3,18 +3,12 @@
 import re
 from typing import Any
 
-from pipeline.sources.json_items import in_project, name_of, names_of, number, optional_instant
-from pipeline.sources.records import PULL_REQUEST, Page, Parsed, Record, instant, parse_items
-from pipeline.sources.replies import decode_json
+from pipeline.sources.json_items import name_of, names_of, number, optional_instant
+from pipeline.sources.records import PULL_REQUEST, Parsed, Record, instant, parse_items
 
 ISSUES = "github/issues"
 
 _REPOSITORY = re.compile(r"/([^/]+)/(?:issues|pulls?)/\d+$")
-
-
-def parse_issues(page: Page) -> Parsed:
-    project = page.options.project or page.context.get("project")
-    return in_project(read_issues(decode_json(page.body)), project)
 
 
 def read_issues(items: list[dict[str, Any]]) -> Parsed:

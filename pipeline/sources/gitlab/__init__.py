@@ -1,16 +1,17 @@
 """GitLab issues."""
 
+from functools import partial
 from urllib.parse import quote
 
 from pipeline.config.sources import GitlabSource
 from pipeline.sources.by_change import walk_by_change
 from pipeline.sources.client import Client
 from pipeline.sources.credentials import Credentials
-from pipeline.sources.forge import Forge, ForgeListing
-from pipeline.sources.gitlab.replies import ISSUES, parse_issues
+from pipeline.sources.forge import Forge, ForgeListing, parse_listing
+from pipeline.sources.gitlab.replies import ISSUES, read_issues
 from pipeline.sources.protocol import Harvest
 
-PARSERS = {ISSUES: parse_issues}
+PARSERS = {ISSUES: partial(parse_listing, read_issues)}
 
 _GITLAB = Forge(
     name="GitLab",

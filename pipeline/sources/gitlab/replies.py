@@ -3,9 +3,8 @@
 import re
 from typing import Any
 
-from pipeline.sources.json_items import in_project, name_of, names_of, number, optional_instant
-from pipeline.sources.records import PULL_REQUEST, Page, Parsed, Record, instant, parse_items
-from pipeline.sources.replies import decode_json
+from pipeline.sources.json_items import name_of, names_of, number, optional_instant
+from pipeline.sources.records import PULL_REQUEST, Parsed, Record, instant, parse_items
 
 ISSUES = "gitlab/issues"
 
@@ -14,17 +13,12 @@ _IN_ADDRESS = re.compile(r"/([^/]+)/(?:-/)?(?:issues|work_items|merge_requests)/
 _OPEN_BY_STATE = {"opened": True, "reopened": True, "closed": False}
 
 
-def parse_issues(page: Page) -> Parsed:
-    project = page.options.project or page.context.get("project")
-    return in_project(read_issues(decode_json(page.body)), project)
-
-
 def read_issues(items: list[dict[str, Any]]) -> Parsed:
     return parse_items(items, _record, lambda issue: issue["iid"])
 
 
 def _record(issue: dict[str, Any]) -> Record:
-    is_open = _OPEN_BY_STATE.get(str(issue.get("state")))
+    is_open = _OPEN_BY_STATE.get(str(issue.get("state")).lower())
     return Record(
         bug_id=number(issue, "iid"),
         tracker="gitlab",
