@@ -30,7 +30,12 @@ def analyze_files(files: list[Path], out: Path, options: dict[str, Any]) -> RunR
     source = {**earlier, "kind": "file", "path": paths, **options}
     values = {**before, "data_dir": ".", "sources": {**sources, _SOURCE: source}}
     config = build_config(values, out.resolve())
-    if earlier and earlier.get("path") != paths:
+    if not set(earlier.get("path", ())) <= set(paths):
+        if changed := sorted(key for key in options if options[key] != earlier.get(key)):
+            raise InputError(
+                f"{out} holds files that were read with other settings ({', '.join(changed)}), and "
+                "one source has one set. Use a new --out, or a config with a source for each file."
+            )
         log.warning(
             "The files analyzed in %s before still count. For these alone, use a new --out.", out
         )

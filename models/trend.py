@@ -16,10 +16,11 @@ __all__ = ["Trend", "laplace_trend"]
 
 _SIGNIFICANCE = 0.05
 _FEWEST_PERIODS = 3
+_FEWEST_BUGS = 10  # with fewer, the statistic is far from normal
 _FEWEST_PERIODS_WITH_BUGS = 2
 _TOO_LITTLE_DATA = (
     f"a trend needs at least {_FEWEST_PERIODS} periods, "
-    f"and bugs in {_FEWEST_PERIODS_WITH_BUGS} of them"
+    f"and {_FEWEST_BUGS} bugs spread over {_FEWEST_PERIODS_WITH_BUGS} or more of them"
 )
 _NO_SCATTER = 1e-9
 _MOST_STEPS = 50
@@ -50,7 +51,8 @@ class Trend:
 def laplace_trend(counts: ArrayLike, lengths: ArrayLike | None = None) -> Trend:
     """Test, at the 5% level, whether bugs came earlier or later than at a constant rate."""
     found, widths = checked_periods(counts, lengths)
-    if found.size < _FEWEST_PERIODS or np.count_nonzero(found) < _FEWEST_PERIODS_WITH_BUGS:
+    is_spread = np.count_nonzero(found) >= _FEWEST_PERIODS_WITH_BUGS
+    if found.size < _FEWEST_PERIODS or found.sum() < _FEWEST_BUGS or not is_spread:
         return Trend(status=Status.TOO_LITTLE_DATA, reason=_TOO_LITTLE_DATA)
 
     bugs = float(found.sum())

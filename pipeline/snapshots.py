@@ -100,6 +100,8 @@ def snapshot_at(folder: Path) -> Snapshot:
     """The snapshot in `folder`, or the latest if that is a workspace."""
     if (folder / "summary.json").exists():
         return Snapshot(folder)
+    if not Workspace(folder).marker.exists():
+        raise InputError(f"{folder} is neither a snapshot nor a workspace. Name one of those.")
     return find_snapshot(Workspace(folder), "latest")
 
 

@@ -53,6 +53,9 @@ def _show_summary(summary: dict[str, Any]) -> None:
         ["Source", ">Fetched", ">Rejected", "Excluded", ">Counted"],
         map(funnel_row, summary["sources"]),
     )
+    for source in summary["sources"]:
+        if copies := source["merged_copies"]:
+            say(f"{source['source']}: {copies:,} further rows were other copies of these bugs.")
     say()
     for source in dict.fromkeys(project["source"] for project in summary["projects"]):
         own = [project for project in summary["projects"] if project["source"] == source]
@@ -69,25 +72,27 @@ def _show_summary(summary: dict[str, Any]) -> None:
 
 def _show_projects(source: str, projects: list[dict[str, Any]], summary: dict[str, Any]) -> None:
     starts = {project["forecast"]["first_month"] for project in projects} - {None}
-    ahead = f"from {starts.pop()[:7]}" if len(starts) == 1 else "ahead"
+    shared = starts.pop() if len(starts) == 1 else None
+    ahead = f"from {shared[:7]}" if shared else "ahead"
     headings = [source, ">Counted", "Trend", f">{summary['horizon']} months {ahead}"]
     print_table(
         [*headings, ">Against naive", ">Days to fix", "Best curve?"],
-        map(_project_row, projects[:_MOST_PROJECTS]),
+        (_project_row(project, with_start=not shared) for project in projects[:_MOST_PROJECTS]),
     )
     if len(projects) > _MOST_PROJECTS:
         say(f"... and {len(projects) - _MOST_PROJECTS:,} smaller projects in the report.")
     say()
 
 
-def _project_row(project: dict[str, Any]) -> list[str | None]:
+def _project_row(project: dict[str, Any], *, with_start: bool) -> list[str | None]:
     ahead, fix = project["forecast"], project["time_to_fix"] or {}
     days = number(fix.get("median_days")) if fix.get("status") == "ok" else None
+    total = span(ahead["median"], ahead["lower"], ahead["upper"])
     return [
         project["project"],
         number(project["counted"]),
         project["recent_trend"],
-        span(ahead["median"], ahead["lower"], ahead["upper"]),
+        f"{total} from {ahead['first_month'][:7]}" if total and with_start else total,
         number(ahead["error_ratio"], 2),
         f"~{days}" if days and fix["quality"] == "estimated" else days,
         project["growth"]["best_model"],

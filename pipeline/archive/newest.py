@@ -1,5 +1,7 @@
 """From many sightings of a bug to its newest state."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -31,25 +33,40 @@ def newest_fetched(records: pa.Table) -> pa.Table:
     return _drop_renamed(single, ["seq"])
 
 
-def newest_saved(records: pa.Table) -> tuple[pa.Table, int]:
-    """Overlapping exports merged, and how many bugs were renamed because they share an id.
+def newest_saved(records: pa.Table) -> tuple[pa.Table, list[str]]:
+    """Overlapping exports merged, and warnings about ids that may not mean one bug.
 
     The most recently changed copy wins; older copies fill in columns that it lacks.
     """
     # A saved history has no order against its bug's export, so it always counts as current.
     records = records.append_column("changed_seq", pa.repeat(0, len(records)))
     single, repeated = _split_repeated(records)
-    renamed = 0
+    warnings = []
     if len(repeated):
-        merged = _merge_copies(_number_bugs(repeated.to_pandas()))
+        copies = _number_bugs(repeated.to_pandas())
+        merged = _merge_copies(copies)
         rank = merged.groupby("bug_id").cumcount() + 1
         merged["bug_id"] = merged["bug_id"].where(
             rank == 1, merged["bug_id"] + "~" + rank.astype(str)
         )
-        renamed = int((rank > 1).sum())
+        warnings = list(_doubts(copies, renamed=int((rank > 1).sum())))
         rows = pa.Table.from_pandas(merged, records.schema, preserve_index=False)
         single = pa.concat_tables([single, rows.replace_schema_metadata()])
-    return _drop_renamed(single, ["updated_at", "seq"]), renamed
+    return _drop_renamed(single, ["updated_at", "seq"]), warnings
+
+
+def _doubts(copies: pd.DataFrame, renamed: int) -> Iterator[str]:
+    if renamed:
+        yield (
+            f"{renamed:,} bugs share their id with a different bug in these files. "
+            "All are kept: the later ones have ~2, ~3 and so on after their id."
+        )
+    filings = copies.groupby("bug")["opened_at"]
+    if refiled := int((filings.max() - filings.min() > _SAME_FILING).sum()):
+        yield (
+            f"Ids that have another filing date in another file: {refiled:,}. Each is taken for "
+            "one bug, in its newest copy. If they are different bugs, make each file a source."
+        )
 
 
 def without_known(fresh: pa.Table, known: pa.Table) -> pa.Table:
@@ -60,6 +77,8 @@ def without_known(fresh: pa.Table, known: pa.Table) -> pa.Table:
     last = pc.subtract(len(known) - 1, backwards)
     # Rows that share an id within one file are told apart by being in the same file.
     tells_news = _is_repeated(fresh["bug_id"])
+    # A row of each project stays, to show that this export still covers it.
+    tells_news[pc.index_in(pc.unique(fresh["project"]), fresh["project"]).to_numpy()] = True
     for name in RECORD_SCHEMA.names:
         tells_news |= _differs(fresh[name], known[name].take(last))
     return fresh.filter(tells_news)
@@ -100,18 +119,18 @@ def _number_bugs(copies: pd.DataFrame) -> pd.DataFrame:
 
     other_project, other_title = differs(copies["project"]), differs(copies["title"])
     # A table of one's own may number each project's bugs from 1.
+    gap, same_file = copies["opened_at"].diff(), ~differs(copies["seq"])
     numbered_apart = (
         (copies["tracker"] == "generic")
-        & ~differs(copies["seq"])
         & other_project
+        & (same_file | (gap > pd.Timedelta(0)))
         & (other_title | copies["title"].isna())
     )
-    gap = copies["opened_at"].diff()
     another = (
         (ids != ids.shift())
         | differs(copies["tracker"].where(copies["tracker"] != "generic"))
         | differs(copies["stable_id"])
-        | ((gap > _SAME_FILING) & (other_project | other_title))
+        | ((gap > _SAME_FILING) & (other_project | other_title | same_file))
         | (~_is_zone_shift(copies["opened_at"]) & other_project & other_title)
         | numbered_apart
     )

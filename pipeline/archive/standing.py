@@ -16,7 +16,7 @@ from pipeline.sources.records import TIMESTAMP
 
 @dataclass(frozen=True)
 class Standing:
-    bugs: pa.Table  # the record's columns, vanished_at and has_history
+    bugs: pa.Table  # the record's columns, vanished_at, has_history, and its page's seq
     changes: pa.Table  # the histories of the bugs that have one, each oldest first
     rejects: list[dict[str, Any]]  # bug_id, place, reason
     superseded: int  # older copies of bugs
@@ -35,7 +35,7 @@ def standing(ledger: Ledger, length: int, *, saved: bool) -> Standing:
         _before(ledger.table(kind), length)
         for kind in ("records", "changes", "rejects", "warnings")
     )
-    bugs, renamed = newest_saved(records) if saved else (newest_fetched(records), 0)
+    bugs, doubts = newest_saved(records) if saved else (newest_fetched(records), [])
     departures = _departures(entries)
     changes = _current_histories(changes, bugs)
     bugs = bugs.append_column("has_history", pc.is_in(bugs["bug_id"], pc.unique(changes["bug_id"])))
@@ -44,19 +44,14 @@ def standing(ledger: Ledger, length: int, *, saved: bool) -> Standing:
     newest_version = {entry["name"]: entry["seq"] for entry in entries if entry["kind"] == "page"}
     current = set(newest_version.values())
     notes = [row["text"] for row in warnings.to_pylist() if not saved or row["seq"] in current]
-    if renamed:
-        notes.append(
-            f"{renamed:,} bugs share their id with a different bug in these files. "
-            "All are kept: the later ones have ~2, ~3 and so on after their id."
-        )
     return Standing(
-        bugs.drop_columns(["seq", "changed_seq"]),
+        bugs.drop_columns("changed_seq"),
         changes.filter(pc.is_valid(changes["field"])).drop_columns("seq"),
         _saved_rejects(rejects, entries, current)
         if saved
         else _live_rejects(rejects, bugs, departures, _last_sweep_start(entries)),
         len(records) - len(bugs),
-        list(dict.fromkeys(notes)),
+        list(dict.fromkeys([*notes, *doubts])),
     )
 
 

@@ -3,7 +3,7 @@
 import difflib
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pyarrow as pa
@@ -108,11 +108,11 @@ class Catalogue:
         self._config = config
         for source, manifest in manifests.items():
             shelf = Shelf(BUGS.read(config.workspace.partition(BUGS.name, source), _COLUMNS))
-            until = datetime.fromisoformat(manifest["observed_until"])
+            until = partial(_observed_until, manifest)
             simulated = config.sources[source].simulated
             self.shelves[source] = shelf
             self.projects += [
-                Project(source, name, until, simulated, shelf, span)
+                Project(source, name, until(name), simulated, shelf, span)
                 for name, span in shelf.spans().items()
             ]
         self._add_combined()
@@ -192,6 +192,12 @@ class Catalogue:
                     "Those months count as empty."
                 )
         return min(ends)
+
+
+def _observed_until(manifest: Manifest, project: str) -> datetime:
+    return datetime.fromisoformat(
+        manifest["ending_earlier"].get(project, manifest["observed_until"])
+    )
 
 
 def _first_filing(project: Project) -> datetime:

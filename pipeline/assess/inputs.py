@@ -28,7 +28,7 @@ class Inputs:
 
     @property
     def fingerprint(self) -> str:
-        shaping = ("tables", "observed_until", "funnel", "warnings")
+        shaping = ("tables", "observed_until", "ending_earlier", "funnel", "warnings")
         return fingerprint(
             {
                 "tables": {name: [m[key] for key in shaping] for name, m in self.manifests.items()},

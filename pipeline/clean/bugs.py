@@ -11,6 +11,7 @@ from pipeline.archive.people import PERSON_COLUMNS, People
 from pipeline.archive.standing import Standing
 from pipeline.clean.closing import closings
 from pipeline.clean.debian import earliest_partner, one_project_each
+from pipeline.clean.jira import with_jira_projects
 from pipeline.clean.meaning import interpret
 from pipeline.clean.rewind import rewind
 from pipeline.clean.vocabulary import CLOSED
@@ -53,6 +54,7 @@ def clean(standing: Standing, context: Context) -> Cleaned:
         **_descriptions(records, context),
         **_endings(records, changes, meanings.outcome, context),
         "severity": meanings.severity,
+        "export": records["seq"],  # not written; it tells how far each project was seen
     }
     columns |= _verdicts(records, columns, meanings.kind, context)
     bugs = pa.table(columns)
@@ -73,7 +75,7 @@ def _descriptions(records: pa.Table, context: Context) -> dict[str, Any]:
     return {
         **{name: records[name] for name in ("bug_id", "opened_at", *PERSON_COLUMNS)},
         **{name: context.people.mask_known(_or_null(text), people) for name, text in texts.items()},
-        "project": pc.fill_null(_or_null(project), unnamed),
+        "project": pc.fill_null(with_jira_projects(records, _or_null(project)), unnamed),
     }
 
 

@@ -4,7 +4,7 @@ import shutil
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import pyarrow as pa
@@ -17,7 +17,7 @@ from pipeline.clean.bugs import Cleaned, Context, clean
 from pipeline.config.sections import Config
 from pipeline.config.sources import FileSource
 from pipeline.discretise.counts import Events, break_down, count_months, in_filing_order
-from pipeline.discretise.horizon import last_seen
+from pipeline.discretise.horizon import Horizon, inferred_horizon, stated_horizon
 from pipeline.progress import SILENT, Progress
 from pipeline.sealing import read_sealed, write_sealed
 from pipeline.storage import file_checksum, plain
@@ -69,20 +69,27 @@ def build_tables(
     latest = datetime.fromisoformat(commit["at"]) + timedelta(days=2)
     context = Context(name, source, config.cleaning, ledger.people, latest)
     cleaned = clean(state, context)
-    observed_until, doubts = _observed_until(context, commit, cleaned.bugs)
+    horizon = _horizon(context, commit, cleaned.bugs)
     if cutoff:
-        observed_until = min(observed_until, cutoff)
+        horizon = horizon.before(cutoff)
         cleaned = clean(state, replace(context, cutoff=cutoff))
 
-    written = _write(workspace, name, cleaned.bugs, observed_until, state.rejects)
+    written = _write(workspace, name, cleaned.bugs, horizon, state.rejects)
     manifest = {
         "format_version": FORMAT_VERSION,
         "inputs": inputs,
         "tables": written,
-        "observed_until": observed_until,
+        "observed_until": horizon.until,
+        "ending_earlier": horizon.earlier,
         "funnel": _funnel(cleaned, len(state.rejects)),
-        "superseded": state.superseded,
-        "warnings": [*state.warnings, *cleaned.warnings, *doubts, *_reject_warning(state.rejects)],
+        # A tracker is asked for a bug again whenever it changes, which is nothing to report.
+        "merged_copies": state.superseded if isinstance(source, FileSource) else 0,
+        "warnings": [
+            *state.warnings,
+            *cleaned.warnings,
+            *horizon.warnings,
+            *_reject_warning(state.rejects),
+        ],
     }
     write_sealed(workspace.tables_manifest(name), manifest)
     progress.update(f"{name}: building tables", 1, 1)
@@ -119,7 +126,7 @@ def _write(
     workspace: Workspace,
     name: str,
     bugs: pa.Table,
-    observed_until: datetime,
+    horizon: Horizon,
     rejects: list[dict[str, Any]],
 ) -> dict[str, str]:
     """Write the four tables, and return their checksums."""
@@ -131,7 +138,7 @@ def _write(
         largest = pool.submit(lambda: write(BUGS, in_filing_order(bugs)))
         events = Events(bugs)
         others = {
-            MONTHLY.name: write(MONTHLY, count_months(events, observed_until)),
+            MONTHLY.name: write(MONTHLY, count_months(events, horizon.until, horizon.earlier)),
             BREAKDOWN.name: write(BREAKDOWN, break_down(events)),
             REJECTS.name: write(REJECTS, REJECTS.from_rows(rejects)),
         }
@@ -148,14 +155,12 @@ def _intact(workspace: Workspace, name: str) -> bool:
     return found == read_manifest(workspace, name).get("tables")
 
 
-def _observed_until(
-    context: Context, commit: dict[str, Any], bugs: pa.Table
-) -> tuple[datetime, list[str]]:
+def _horizon(context: Context, commit: dict[str, Any], bugs: pa.Table) -> Horizon:
     if isinstance(context.source, FileSource) and context.source.saved_on:
-        return datetime.combine(context.source.saved_on, time(), UTC), []
+        return stated_horizon(bugs, context.source.saved_on, context.latest)
     if "observed_until" in commit:
-        return datetime.fromisoformat(commit["observed_until"]), []
-    return last_seen(bugs, context.latest)
+        return Horizon(datetime.fromisoformat(commit["observed_until"]))
+    return inferred_horizon(bugs, context.latest)
 
 
 def _funnel(cleaned: Cleaned, rejected: int) -> dict[str, Any]:

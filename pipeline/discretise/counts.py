@@ -1,5 +1,6 @@
 """The `monthly` and `monthly_breakdown` tables."""
 
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -10,6 +11,7 @@ from pipeline.discretise.months import first_days, month_of, months_of
 from pipeline.tables.core import BREAKDOWN, MONTHLY
 
 _USED = ["project", "component", "severity", "opened_at", "closed_at", "outcome", "excluded_reason"]
+_INSTANT = timedelta(microseconds=1)
 
 
 def reports(bugs: pa.Table) -> pa.Table:
@@ -42,12 +44,16 @@ class Events:
         self.end_unknown = self.counted & ~dated & ~is_open
 
 
-def count_months(events: Events, observed_until: datetime) -> pa.Table:
+def count_months(
+    events: Events, observed_until: datetime, earlier: Mapping[str, datetime] | None = None
+) -> pa.Table:
+    """`earlier` has the projects that were not seen as far as `observed_until`."""
     if not len(events.bugs):
         return MONTHLY.schema.empty_table()
-    last_observed = month_of(observed_until - timedelta(microseconds=1))
-    last = max(last_observed, events.opened_in.max(), events.closed_in.max())
-    first = np.full(len(events.names), last)
+    ends = [(earlier or {}).get(name, observed_until) for name in events.names.to_pylist()]
+    last = np.array([month_of(end - _INSTANT) for end in ends])
+    np.maximum.at(last, events.project, np.maximum(events.opened_in, events.closed_in))
+    first = last.copy()
     np.minimum.at(first, events.project, events.opened_in)
     lengths = last - first + 1
     starts = np.cumsum(lengths) - lengths
@@ -82,7 +88,7 @@ def count_months(events: Events, observed_until: datetime) -> pa.Table:
             **ended,
             "backlog": running(change),
             "cumulative": running(opened.copy()),
-            "complete": month < month_of(observed_until),
+            "complete": month < np.repeat(np.array(list(map(month_of, ends)), np.int32), lengths),
         }
     )
 

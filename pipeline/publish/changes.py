@@ -38,6 +38,7 @@ def compare(before: Snapshot, after: Snapshot) -> Row:
         change = "added" if key not in old else "removed" if key not in new else "changed"
         figures = _differences(_headlines(old.get(key)), _headlines(new.get(key)))
         changed = months.get(key, []) if change == "changed" else []
+        first_incomplete = old[key]["observed_until"][:7] if changed else ""
         if figures or changed:
             projects.append(
                 {
@@ -45,8 +46,8 @@ def compare(before: Snapshot, after: Snapshot) -> Row:
                     "project": key[1],
                     "change": change,
                     "figures": figures,
-                    "revised_months": [month for month, was_complete in changed if was_complete],
-                    "new_months": [month for month, was_complete in changed if not was_complete],
+                    "revised_months": [row for row in changed if row["month"] < first_incomplete],
+                    "new_months": [row for row in changed if row["month"] >= first_incomplete],
                 }
             )
     return {
@@ -86,15 +87,12 @@ def _differences(old: Row, new: Row) -> Row:
     }
 
 
-def _changed_months(
-    before: Snapshot, after: Snapshot
-) -> dict[tuple[str, str], list[tuple[Row, bool]]]:
+def _changed_months(before: Snapshot, after: Snapshot) -> dict[tuple[str, str], list[Row]]:
     changed = defaultdict(list)
     for source in sorted({*before.monthly_sources()} & {*after.monthly_sources()}):
         if len({file_checksum(monthly_path(s.path, source)) for s in (before, after)}) == 1:
             continue
-        old, first_incomplete = _active_months(before, source)
-        new, _ = _active_months(after, source)
+        old, new = _active_months(before, source), _active_months(after, source)
         names = pc.unique(
             pa.chunked_array([*old["project"].chunks, *new["project"].chunks], pa.string())
         )
@@ -116,15 +114,10 @@ def _changed_months(
             month -= _MONTHS_IN_KEY // 2
             sides = (dict(zip(_COUNTS, side[place].tolist(), strict=True)) for side in counts)
             row = {"month": f"{first_day(month):%Y-%m}", **_differences(*sides)}
-            changed[source, projects[project]].append((row, month < first_incomplete))
+            changed[source, projects[project]].append(row)
     return changed
 
 
-def _active_months(snapshot: Snapshot, source: str) -> tuple[pa.Table, int]:
-    """The months in which anything happened, and the first month that was not complete."""
-    rows = snapshot.monthly(source, ["project", "month", "complete", *_COUNTS])
-    last_complete = months_of(pa.chunked_array([[pc.max(rows["month"].filter(rows["complete"]))]]))[
-        0
-    ]
-    active = sum(rows[name].to_numpy() for name in _COUNTS) > 0
-    return rows.filter(active), int(last_complete) + 1
+def _active_months(snapshot: Snapshot, source: str) -> pa.Table:
+    rows = snapshot.monthly(source, ["project", "month", *_COUNTS])
+    return rows.filter(sum(rows[name].to_numpy() for name in _COUNTS) > 0)

@@ -30,6 +30,7 @@ def summarise(snapshot: Snapshot, inputs: Inputs, warnings: list[str]) -> Row:
                 **{key: getattr(source, key) for key in ("kind", "simulated", "state", "error")},
                 "observed_until": source.observed_until,
                 "funnel": inputs.manifests.get(source.name, {}).get("funnel"),
+                "merged_copies": inputs.manifests.get(source.name, {}).get("merged_copies", 0),
                 "warnings": inputs.manifests.get(source.name, {}).get("warnings", []),
             }
             for source in inputs.sources

@@ -28,4 +28,4 @@ def test_a_large_export_saved_anew_adds_only_its_changes_to_the_ledger(tmp_path,
     assert sorted(large.bugs.index) == ["1", "2", "2~2", "3", "4", "5", "6", "7"]
     assert large.bugs.loc["1", "title"] == "as filed"
     # Bug 1 changed twice, and the rows that share an id are both kept.
-    assert (small.manifest["superseded"], large.manifest["superseded"]) == (13, 3)
+    assert (small.manifest["merged_copies"], large.manifest["merged_copies"]) == (13, 3)

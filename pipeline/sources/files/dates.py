@@ -33,6 +33,8 @@ _BUGZILLA_TIME = re.compile(r"(\d{4}-\d\d-\d\d \d\d:\d\d(?::\d\d)?) ?([+-]\d{4}|
 _EPOCH = datetime(1970, 1, 1)
 _MICROSECOND = timedelta(microseconds=1)
 _FIRST, _LAST = ((datetime(year, 1, 2) - _EPOCH) // _MICROSECOND for year in (1, 9999))
+_DAY = timedelta(days=1) // _MICROSECOND
+_PLACEHOLDER_DAYS = [(day - _EPOCH).days for day in (datetime.min, datetime.max)]
 _SPREADSHEET_EPOCH = 25_569  # the day that spreadsheets number 1970-01-01 with
 _SET_ORDER = "Set `date_order` (--date-order) to day-first or month-first"
 
@@ -69,7 +71,8 @@ class Times:
             micros -= np.where(zoneless, 0, spelled.offset.astype(np.int64) * 60 * SECOND)
             self._store(self.rows[real], micros[real], (zoneless & spelled.has_time)[real])
         beyond = self._valid & ((self._micros < _FIRST) | (self._micros > _LAST))
-        self.unreadable |= beyond
+        # Databases and Go write "no date" as the calendar's first or last day.
+        self.unreadable |= beyond & ~np.isin(self._micros // _DAY, _PLACEHOLDER_DAYS)
         self._valid &= ~beyond
         local = self._local & self._valid
         if self._zone.key != "UTC" and local.any():

@@ -22,6 +22,9 @@ _DATES = {"opened_at": "filing date", "updated_at": "last change", "closed_at": 
 _ID = re.compile(r"(?:[A-Z][A-Z0-9_]{0,30}-?)?\d{1,12}")  # safe to publish: it is nobody's name
 _LIKE_FOOTER = "it has a filing date, but looks like a footer"
 _CHUNK = 2**16
+_CLOSING_LIKE = re.compile(
+    r"^(?:date)?(?:closed|resolved|fixed|done|completed)(?:on|at|date|time)?$"
+)
 _DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d")
 
 
@@ -79,10 +82,6 @@ def _records(fields: Fields, tracker: str) -> pa.Table:
 
 def _with_project(records: pa.Table, columns: Columns, page: Page) -> pa.Table:
     tracker = columns.layout.tracker
-    if tracker == "jira" and "project" not in columns.places and not page.options.project:
-        keys = pc.extract_regex(records["bug_id"], r"^(?P<project>\w+)-\d+$")
-        position = RECORD_SCHEMA.get_field_index("project")
-        return records.set_column(position, "project", pc.struct_field(keys, "project"))
     return name_project(records, page.options.project or {"mysql": "MySQL"}.get(tracker))
 
 
@@ -189,6 +188,14 @@ def _is_footer(cells: Sequence[str], id_place: int) -> bool:
 def _column_warnings(grid: Grid, page: Page) -> Iterator[str]:
     yield from grid.warnings
     columns = grid.columns
+    used, is_own_table = columns.used, columns.layout.tracker == "generic"
+    if is_own_table and "closed_at" not in columns.places:
+        for place, heading in enumerate(columns.header):
+            if place not in used and _CLOSING_LIKE.search(fold(heading)):
+                yield (
+                    f"{page.name}: the column {heading.strip()[:40]!r} is not used. If it holds "
+                    "closing times, map it with `columns` (--column closed_at=HEADER)."
+                )
     if columns.absent:
         yield f"{page.name} has none of the headers that `columns` names, so its own were used."
     for name, places in columns.places.items():

@@ -52,9 +52,9 @@ def test_jira_csv_joins_repeated_columns():
     assert_has(read["TEA-2"], kind="New Feature", opened_at=at("2017-11-29 00:14"), closed_at=None)
 
 
-def test_jira_csv_without_a_project_takes_it_from_the_key():
+def test_jira_csv_without_a_project_leaves_it_for_cleaning_to_name():
     read = bugs("Issue key,Created,Status Category\nTEA-1,2020-01-02,Done\n")
-    assert_has(read["TEA-1"], project="TEA", is_open=False)
+    assert_has(read["TEA-1"], project=None, is_open=False)
 
 
 def test_mantis_csv():
