@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import httpx
 from prefect import flow, get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
 
+from flows import terminal
 from flows.artifact import summary_markdown
 from pipeline.archive.harvest import Sweep
 from pipeline.archive.health import Health, read_health
@@ -20,7 +22,7 @@ from pipeline.archive.ingest import ingest
 from pipeline.assess.batches import Batch, Results, assess_batch
 from pipeline.config.loading import load_config
 from pipeline.errors import BugtideError, SourceError, TransientError
-from pipeline.progress import SILENT, Progress
+from pipeline.progress import SILENT, Progress, log
 from pipeline.run import RunResult, Stages, worker_pool
 from pipeline.snapshots import Snapshot
 from pipeline.storage import checksum
@@ -36,17 +38,31 @@ _progress = SILENT  # not a parameter, since a flow's parameters are stored by t
 def connected(progress: Progress) -> Iterator[None]:
     """Reach the Prefect server, or start a temporary one, and report the flows' progress."""
     global _progress
-    with get_client(sync_client=True) as client:
-        if client.api_healthcheck():
-            raise BugtideError(
-                "The Prefect server in PREFECT_API_URL does not answer. Start it, unset the "
-                "variable, or run with --direct."
-            )
-    _progress = progress
     try:
+        _check_server()
+        _progress = progress
         yield
+    except httpx.HTTPError as error:
+        raise _server_failure(type(error).__name__) from None
     finally:
         _progress = SILENT
+
+
+def _check_server() -> None:
+    try:
+        with get_client(sync_client=True) as client:
+            failure = client.api_healthcheck()
+    except RuntimeError as error:  # the temporary server did not start
+        failure = error
+    if failure:
+        raise _server_failure("it does not answer")
+
+
+def _server_failure(cause: str) -> BugtideError:
+    return BugtideError(
+        f"The Prefect server failed ({cause}). Check the one in PREFECT_API_URL or, without that, "
+        "the free space in PREFECT_HOME (~/.prefect). --direct runs without Prefect."
+    )
 
 
 def workspace_resource(config: str) -> str:
@@ -150,18 +166,17 @@ def _in_pool(pool: Executor, batch: Batch) -> Results:
 def ingest_flow(
     config: str, names: list[str], full: bool = False, accept_shrinkage: bool = False
 ) -> None:
-    """Fetch the sources side by side. One that fails shows as a failed task; the others go on."""
+    """A source that fails shows as a failed task, and the others go on.
+
+    They take turns in this thread, since Ctrl-C cannot stop a fetch in another.
+    """
     sources = load_config(config).sources
-    futures = [
-        _fetch_source.with_options(
-            retry_delay_seconds=6 * getattr(sources[name], "min_interval", 0)
-        ).submit(config, name, full, accept_shrinkage)
-        for name in names
-    ]
-    for future in futures:
-        failure = future.result(raise_on_failure=False)
-        if isinstance(failure, BaseException) and not isinstance(failure, SourceError):
-            raise failure
+    for name in names:
+        pause = 6 * getattr(sources[name], "min_interval", 0)
+        with suppress(SourceError):
+            _fetch_source.with_options(retry_delay_seconds=pause)(
+                config, name, full, accept_shrinkage
+            )
 
 
 @flow(name="bugtide-tables")
@@ -200,12 +215,12 @@ def rebuild_flow(config: str, cutoff: datetime | None = None) -> RunResult:
 @flow(name="bugtide-update-tables")
 def update_tables_flow(config: str) -> None:
     """The scheduled half of a refresh. It announces tables that no snapshot shows yet."""
-    stages = _FlowStages(config)
-    with stages.config.workspace.locked():
+    with _served(config) as stages:
         failures = stages.update_tables(stages.sources_to_fetch([]), Sweep())
         is_published = stages.is_published()
     for name, error in failures.items():
-        get_run_logger().warning("%s failed: %s", name, error)
+        log.warning("%s failed: %s", name, error)
+    log.info("Refreshed; %s.", "nothing changed" if is_published else "a snapshot will follow")
     if not is_published:
         emit_event(TABLES_CHANGED, {"prefect.resource.id": workspace_resource(config)})
 
@@ -213,9 +228,23 @@ def update_tables_flow(config: str) -> None:
 @flow(name="bugtide-update-snapshot")
 def update_snapshot_flow(config: str) -> RunResult:
     """The triggered half: fit and publish."""
-    stages = _FlowStages(config)
-    with stages.config.workspace.locked():
-        return _summarised(stages.update_snapshot({}))
+    with _served(config) as stages:
+        result = _summarised(stages.update_snapshot({}))
+    log.info("The latest snapshot is %s.", result.snapshot)
+    return result
+
+
+@contextmanager
+def _served(config: str) -> Iterator[_FlowStages]:
+    """A served run is a process of its own, whose outcome the operator must see too."""
+    terminal.show_notes()
+    try:
+        stages = _FlowStages(config)
+        with stages.config.workspace.locked():
+            yield stages
+    except (BugtideError, OSError) as error:
+        terminal.complain(str(error))
+        raise
 
 
 def _summarised(result: RunResult) -> RunResult:

@@ -1,5 +1,6 @@
 """The Prefect server that schedules need: the user's, or one of our own on loopback."""
 
+import ctypes
 import os
 import signal
 import socket
@@ -22,12 +23,15 @@ _HOST = "127.0.0.1"
 _USUAL_PORT = 4200
 _START_SECONDS = 300
 _STOP_SECONDS = 20
+_PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
 def prefect_server(workspace: Workspace, port: int | None) -> Iterator[str]:
     """Yield the API's address, with PREFECT_API_URL set to it. Enter before importing Prefect."""
     signal.signal(signal.SIGTERM, _leave)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        signal.signal(signal.SIGHUP, _leave)
     # Prefect puts the current folder on its subprocesses' import path, where a user's own
     # `models` or `pipeline` would hide ours.
     with tempfile.TemporaryDirectory() as empty, chdir(empty):
@@ -44,7 +48,11 @@ def _own_server(workspace: Workspace, port: int) -> Iterator[str]:
     output = workspace.state / "prefect-server.log"
     output.parent.mkdir(parents=True, exist_ok=True)
     # A database of its own: two servers on one would both fire its schedules.
-    os.environ.setdefault("PREFECT_HOME", str(workspace.state / "prefect"))
+    home = os.environ.setdefault("PREFECT_HOME", str(workspace.state / "prefect"))
+    if "?" in home:
+        raise InputError(
+            f"Prefect cannot keep a database in {home}. Set PREFECT_HOME to a path without ?."
+        )
     log.info("Starting a Prefect server on %s:%d...", _HOST, port)
     command = [
         sys.executable,
@@ -70,6 +78,7 @@ def _own_server(workspace: Workspace, port: int) -> Iterator[str]:
                 "PREFECT_SERVER_LOGGING_LEVEL": "WARNING",
             },
             start_new_session=True,
+            preexec_fn=_end_with_parent if sys.platform == "linux" else None,
         )
     try:
         _await_health(server, api_url, output)
@@ -80,6 +89,11 @@ def _own_server(workspace: Workspace, port: int) -> Iterator[str]:
             server.wait(_STOP_SECONDS)
         except subprocess.TimeoutExpired:
             server.kill()
+
+
+def _end_with_parent() -> None:
+    """So that not even SIGKILL leaves the server behind."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 def _free_port(wanted: int | None) -> int:

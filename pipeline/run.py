@@ -136,8 +136,11 @@ def worker_pool(workers: int) -> Iterator[ProcessPoolExecutor | None]:
         yield None
         return
     # Spawned, since a fork would copy other threads' locks while they are held.
-    with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+    pool = ProcessPoolExecutor(workers, get_context("spawn"))
+    try:
         yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)  # after a failure or Ctrl-C, the rest need not run
 
 
 def _holds(snapshot: Snapshot | None, inputs: Inputs) -> bool:

@@ -65,6 +65,8 @@ def debian_bugs() -> list[SampleBug]:
         for package, days in filings.items()
         for bug in _bugs(random, package, days, "1.0-1", {package: 1}, debian=True)
     ]
+    for package in PACKAGES[-2:]:  # known to the tracker, but never at fault
+        bugs.append(SampleBug(0, package, START, START, component=package, severity="wishlist"))
     for bug in bugs:
         # Archiving is itself logged, which is why a Debian bug's last change runs late.
         if bug.resolution and bug.updated_at + _ARCHIVING < NOW:

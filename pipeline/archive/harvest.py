@@ -21,6 +21,7 @@ from pipeline.progress import Progress
 from pipeline.sources.client import Client
 from pipeline.sources.names import finds_any
 from pipeline.sources.records import RECORD_SCHEMA, Parsed, Reject
+from pipeline.storage import read_disposable_json, write_json
 
 # An edit can become visible a little after its own timestamp.
 _MARGIN = timedelta(minutes=10)
@@ -49,6 +50,7 @@ class ArchiveHarvest:
         self._ledger, self._journal = ledger, ledger.journal
         self._source, self._client = source, client
         self._sweep, self._progress = sweep, progress
+        self._deferred = notes.with_suffix(".deferred.json")
         self._state: tuple[int, Standing] | None = None
         # Of each bug archived in this run: its page's records, and its row among them.
         self._stored: dict[str, tuple[pa.Table, int]] = {}
@@ -123,6 +125,13 @@ class ArchiveHarvest:
         held = self.held()
         return held.filter(pc.invert(held["has_history"]))
 
+    def defer(self, bug_id: str) -> None:
+        others = [earlier for earlier in self.deferred() if earlier != bug_id]
+        write_json(self._deferred, {"bug_ids": [*others, bug_id]})
+
+    def deferred(self) -> list[str]:
+        return list(read_disposable_json(self._deferred).get("bug_ids", []))
+
     def listed(self, bug_ids: Iterable[str]) -> None:
         bug_ids = list(bug_ids)
         self._walk.note_listed(bug_ids)
@@ -155,6 +164,7 @@ class ArchiveHarvest:
                 url=self._source.url,
                 scope=self._source.scope(),
                 full=self.since is None,
+                with_key=bool(self._client.key),
                 started_at=started_at,
                 observed_until=started_at if is_news else observed,
                 vanished=sorted(vanished),
@@ -174,13 +184,15 @@ class ArchiveHarvest:
 
     def _sweep_is_due(self) -> bool:
         sweeps = [commit["at"] for commit in self._journal.commits if commit.get("full")]
-        if self._sweep.full or not sweeps:
+        if self._sweep.full or not sweeps or not len(self._before):
             return True
         age = datetime.now(UTC) - datetime.fromisoformat(sweeps[-1])
         return (
             age > timedelta(days=self._source.sweep_days)
             or self._last.get("url") != self._source.url
             or self._last.get("scope") != self._source.scope()
+            # A key can reveal bugs that last changed long ago.
+            or bool(self._client.key and not self._last.get("with_key"))
         )
 
     def _first_unseen_change(self) -> datetime | None:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from filelock import FileLock
 
 from pipeline.errors import BugtideError
 from pipeline.storage import checksum, write_bytes
@@ -40,13 +39,11 @@ def read_key(workspace: Workspace) -> bytes:
 class People:
     def __init__(self, workspace: Workspace) -> None:
         path = key_path(workspace)
-        workspace.state.mkdir(parents=True, exist_ok=True)
-        with FileLock(workspace.state / "people.lock"):  # sources are fetched side by side
-            unused = not any(workspace.raw.glob("*/journal.jsonl"))
-            if path.stat().st_size == 0 if path.exists() else unused:
-                key = secrets.token_hex(32)
-                write_bytes(path, f"{key} {checksum(key.encode())}\n".encode())
-                path.chmod(0o600)
+        unused = not any(workspace.raw.glob("*/journal.jsonl"))
+        if path.stat().st_size == 0 if path.exists() else unused:
+            key = secrets.token_hex(32)
+            write_bytes(path, f"{key} {checksum(key.encode())}\n".encode())
+            path.chmod(0o600)
         self._key = read_key(workspace)
         self.fingerprint = hashlib.blake2b(key=self._key, person=b"fingerprint").hexdigest()[:16]
 

@@ -24,17 +24,20 @@ def fetch_closing_times(
         return  # the walk that follows has the first claim on the budget
     closed = harvest.lacking_history().filter(is_closed)
     bugs = closed.select(["bug_id", "merged_with"]).to_pylist()
-    bugs.sort(key=lambda bug: -int(bug["bug_id"]))
+    # Those that failed before come last, or a few bad ones would hold up all the rest.
+    turn = {bug_id: place for place, bug_id in enumerate(harvest.deferred(), 1)}
+    bugs.sort(key=lambda bug: (turn.get(bug["bug_id"], 0), -int(bug["bug_id"])))
     stored = failures = 0
     for bug in bugs:
-        if stored == allowance:
+        if stored == allowance or failures == _MOST_FAILURES_IN_A_ROW:
             break
         try:
             store_history(bug)
             stored, failures = stored + 1, 0
         except (BrokenReplyError, HiddenBugError) as error:
+            harvest.defer(bug["bug_id"])
             failures += 1
-            if failures == _MOST_FAILURES_IN_A_ROW:
+            if failures == _MOST_FAILURES_IN_A_ROW and bug["bug_id"] not in turn:
                 raise unwell(error) from None
         except PausedError as pause:
             log.warning("%s", pause)

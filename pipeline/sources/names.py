@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterable, Sized
 
 from pipeline.errors import BrokenReplyError, InputError
+from pipeline.progress import log
+
+_MOST_SHOWN = 10
 
 
 def refuse_empty(
@@ -20,6 +23,14 @@ def refuse_empty(
                 f"The tracker lists no bug for {name!r}, which is also its answer to a wrong name. "
                 f"Correct `{key}`, or leave the name out while it has no bugs. {advice}".strip()
             )
+
+
+def warn_of_empty(key: str, names: Iterable[str], found: Iterable[str]) -> None:
+    """For names that may rightly have no bug, but are more often misspelt or out of reach."""
+    known = {name.casefold() for name in found}
+    if empty := [name for name in names if name.casefold() not in known]:
+        shown = ", ".join(map(repr, empty[:_MOST_SHOWN])) + (", ..." * (len(empty) > _MOST_SHOWN))
+        log.warning("The tracker lists no bug for %s. Check `%s` and your access.", shown, key)
 
 
 def finds_any(search: Callable[[], Sized]) -> bool:

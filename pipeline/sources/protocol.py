@@ -52,6 +52,12 @@ class Harvest(Protocol):
     def lacking_history(self) -> pa.Table:
         """The rows of `held` that changed since their history was last stored."""
 
+    def defer(self, bug_id: str) -> None:
+        """Note for later runs that a bug's history could not be had."""
+
+    def deferred(self) -> list[str]:
+        """Those bugs, the one that has waited longest first."""
+
     def listed(self, bug_ids: Iterable[str]) -> None:
         """Note that bugs still exist although their records were not fetched."""
 

@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -78,6 +79,7 @@ def served(tmp_path_factory):
         process = subprocess.Popen(
             [EXECUTABLE, "serve", "--port", str(port)],
             cwd=folder,
+            stderr=(folder / "serve.log").open("w"),
             env={**os.environ, "PREFECT_RUNNER_POLL_FREQUENCY": "2"},
         )
         try:
@@ -118,6 +120,36 @@ def test_the_flow_retries_a_source_shows_its_failure_and_publishes_the_rest(serv
     (summary,) = (a["data"] for a in served.ask("artifacts") if ran.json["snapshot"] in a["data"])
     assert "| flaky | 65 | 0 | 0 | 65 |" in summary
     assert "<b>" not in summary
+
+
+def test_ctrl_c_stops_a_flow_in_the_middle_of_a_fetch(served, tmp_path):
+    asked, over = threading.Event(), threading.Event()
+
+    def stalling(_request):
+        asked.set()
+        over.wait(100)
+        return Response(b"", "text/plain", 504)
+
+    with serving(stalling) as url:
+        run = subprocess.Popen(
+            [
+                EXECUTABLE,
+                "refresh",
+                "--config",
+                write_config(tmp_path, {"s": bugzilla_source(url)}),
+            ],
+            env={**os.environ, "PREFECT_API_URL": served.api},
+            stderr=subprocess.PIPE,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        try:
+            assert asked.wait(100)
+            run.send_signal(signal.SIGINT)
+            assert b"Traceback" not in run.communicate(timeout=60)[1]
+        finally:
+            over.set()
+            run.kill()
+    assert run.returncode == 130
 
 
 WORKER = """
@@ -188,6 +220,8 @@ def test_a_scheduled_run_finds_a_new_bug_a_snapshot_follows_and_the_server_stops
     )
     assert any(run["auto_scheduled"] and run["state_type"] == "COMPLETED" for run in scheduled)
     assert {run["created_by"]["type"] for run in triggered} == {"AUTOMATION"}
+
+    eventually(lambda: "The latest snapshot is" in (served.folder / "serve.log").read_text(), 60)
 
     children = psutil.Process(served.process.pid).children(recursive=True)
     served.process.terminate()

@@ -14,6 +14,7 @@ from pipeline.sources.bugzilla.rest_replies import BUGS, FIELDS, HISTORY
 from pipeline.sources.bugzilla.walk import BATCH, BugWalk, Found, Query
 from pipeline.sources.client import Client
 from pipeline.sources.isolation import Isolator, batched
+from pipeline.sources.names import warn_of_empty
 from pipeline.sources.protocol import Harvest
 
 
@@ -21,11 +22,15 @@ class RestSite:
     def __init__(self, source: BugzillaSource, client: Client, harvest: Harvest) -> None:
         """Makes the first request, and raises NoRestError if the site has no REST."""
         self._api, self._harvest = RestApi(source, client), harvest
-        products = _checked_products(self._api, source, client)
-        self._walk = BugWalk(self._search, BUGS, products, harvest)
+        self._products = _checked_products(self._api, source, client)
+        self._walk = BugWalk(self._search, BUGS, self._products, harvest)
+        self._without_history: list[str] = []
 
     def fetch(self) -> None:
         self._walk.run()
+        if not self._harvest.since:
+            found = self._harvest.held()["project"].drop_null().unique().to_pylist()
+            warn_of_empty("products", self._products, found)
         self._histories()
 
     def _search(self, query: Query) -> Found:
@@ -47,7 +52,7 @@ class RestSite:
         lacking = self._harvest.lacking_history().filter(touched | touched.is_null())
         last_walk = self._harvest.last_walk
         asked_before = lacking.filter(pc.field("updated_at") < last_walk) if last_walk else None
-        without: list[str] = []
+        without = self._without_history
         isolator = Isolator[str](
             self._store_histories,
             probe=self._walk.probe,
@@ -69,8 +74,10 @@ class RestSite:
         while ids:
             body, bugs = self._api.call(f"bug/{ids[0]}/history", {"ids": ids[1:]}, "bugs")
             answered = {str(bug["id"]) for bug in _with_ids(bugs)}
-            # A reply with only some of them was capped. One with none has nothing to give.
-            asked = [bug_id for bug_id in ids if bug_id in answered] or list(ids)
+            asked = [bug_id for bug_id in ids if bug_id in answered]  # fewer if it was capped
+            if not asked:
+                self._without_history += ids
+                return
             self._harvest.store(HISTORY, body, {"asked": asked})
             ids = [bug_id for bug_id in ids if bug_id not in asked]
 

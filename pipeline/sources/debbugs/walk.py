@@ -15,8 +15,9 @@ from pipeline.sources.client import Client
 from pipeline.sources.closing_times import fetch_closing_times
 from pipeline.sources.debbugs import soap
 from pipeline.sources.debbugs.logs import LOG
-from pipeline.sources.debbugs.statuses import STATUS
+from pipeline.sources.debbugs.statuses import STATUS, source_packages
 from pipeline.sources.isolation import Isolator, batched
+from pipeline.sources.names import warn_of_empty
 from pipeline.sources.protocol import Harvest
 
 _PACKAGES_PER_CALL = 200
@@ -34,6 +35,7 @@ def fetch(source: DebbugsSource, client: Client, harvest: Harvest) -> None:
 class _Walk:
     def __init__(self, source: DebbugsSource, client: Client, harvest: Harvest) -> None:
         self._source, self._client, self._harvest = source, client, harvest
+        self._rejected = {int(bug_id) for bug_id in harvest.rejected() if bug_id.isdecimal()}
 
     def statuses(self) -> None:
         harvest = self._harvest
@@ -45,22 +47,26 @@ class _Walk:
                 "name. Check source_packages and packages."
             )
         known = set(map(int, held["bug_id"].to_pylist()))
-        rejected = {int(bug_id) for bug_id in harvest.rejected() if bug_id.isdecimal()}
         wanted = set(listed)
         if harvest.since:
             frozen = set(map(int, held.filter(pc.field("archived"))["bug_id"].to_pylist()))
-            wanted -= frozen - self._list("0") - rejected
+            wanted -= frozen - self._list("0") - self._rejected
         pending = sorted(bug for bug in wanted if not harvest.is_listed(str(bug)))
         isolator = Isolator[int](
             self._store_statuses,
             probe=lambda: soap.call(self._client, self._source.url, "get_status", []),
             on_broken=lambda bug, reason: harvest.reject(str(bug), reason),
-            known_broken=rejected,
+            known_broken=self._rejected,
         )
         for batch in batched(pending, _BUGS_PER_CALL):
             isolator.fetch_all(batch)
         harvest.listed(map(str, listed))
         harvest.departed(map(str, known - listed))
+        if not harvest.since:
+            for key, column in (("source_packages", "project"), ("packages", "component")):
+                lists = harvest.held()[column].unique().to_pylist()
+                found = (name for names in lists for name in source_packages(names, "").split(", "))
+                warn_of_empty(key, getattr(self._source, key), found)
 
     def store_log(self, bug: dict[str, Any]) -> None:
         body, _ = soap.call(self._client, self._source.url, "get_bug_log", int(bug["bug_id"]))
@@ -90,7 +96,11 @@ class _Walk:
             if answered.isdisjoint(map(str, missing)):
                 break
             missing = [bug for bug in missing if str(bug) not in answered]
-        if len(missing) > max(len(ids) // 2, 10):
-            raise TransientError(f"The BTS lists {len(missing)} bugs for which it gives no status.")
+        fresh = set(missing) - self._rejected
+        if len(fresh) > max(len(ids) // 2, 10):
+            raise TransientError(
+                f"The BTS lists {len(fresh)} bugs for which it gives no status. Refresh again "
+                "later to resume."
+            )
         for bug in missing:
             self._harvest.reject(str(bug), "the BTS lists it but gives no status for it")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from pipeline.config.sources import JiraSource
-from pipeline.errors import BrokenReplyError
+from pipeline.errors import BrokenReplyError, SourceError
 from pipeline.sources.by_change import ListPage, row_of, walk_by_change
 from pipeline.sources.client import Client
 from pipeline.sources.isolation import HiddenBugError, Isolator, batched, is_gap, unwell
@@ -94,6 +94,12 @@ class _Listing:
                 raise
             self._harvest.store(ISSUES, found.body)
             answered = set(_keys(found))
+            # A moved issue answers under its new key, but then there are no more than asked for.
+            if found.following and not answered <= set(missing):
+                raise SourceError(
+                    "This Jira fails on a page and ignores a search by key, so the page's issues "
+                    "would be lost. Save an export from it and use a `file` source."
+                )
             if answered.isdisjoint(missing):
                 break
             missing = [key for key in missing if key not in answered]
