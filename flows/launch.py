@@ -7,6 +7,7 @@ from pathlib import Path
 
 from flows import terminal
 from flows.cluster import check_cluster, map_on_cluster
+from flows.interruption import ending_promptly
 from pipeline.archive.harvest import Sweep
 from pipeline.assess.batches import Batch, Results
 from pipeline.config.loading import load_config
@@ -59,6 +60,6 @@ def _prefect(stages: Stages) -> Iterator[None]:
     stages.progress.update("starting Prefect", 0, 1)
     from flows.flows import connected
 
-    with connected(stages.progress):
+    with ending_promptly(), connected(stages.progress):
         stages.progress.update("starting Prefect", 1, 1)
         yield
