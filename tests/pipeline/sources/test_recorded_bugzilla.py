@@ -20,6 +20,12 @@ PRODUCTS = ["Webd httpd-2", "Kitten 9"]
 NEW_YORK = ReadOptions(timezone="America/New_York")
 
 
+@pytest.fixture(autouse=True)
+def _recordings():
+    """Skips here, since a skip in a server's thread would not reach the test."""
+    reference("wire/bugzilla")
+
+
 def body(file):
     return reference(f"wire/bugzilla/{file}").read_bytes()
 

@@ -21,6 +21,12 @@ CLOSINGS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def _recordings():
+    """Skips here, since a skip in a server's thread would not reach the test."""
+    reference("wire/debbugs")
+
+
 def body(file):
     return reference(f"wire/debbugs/{file}.xml").read_bytes()
 

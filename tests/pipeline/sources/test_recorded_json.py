@@ -28,7 +28,8 @@ def recorded(stem, url):
 
 def test_githubs_two_pages(start):
     rig = start("github", repository="robpike/ivy")
-    rig.tracker = lambda request: recorded(f"wire/github/ivy-{request.value('page', '1')}", rig.url)
+    pages = {page: recorded(f"wire/github/ivy-{page}", rig.url) for page in "12"}
+    rig.tracker = lambda request: pages[request.value("page", "1")]
     rig.mine.refresh()
     funnel = {"fetched": 150, "rejected": 0, "excluded": {"pull-request": 72}, "counted": 78}
     assert rig.mine.manifest["funnel"] == funnel
