@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 from scipy import optimize, signal, special
+from threadpoolctl import threadpool_limits
 
 from benchmarks.reference import Skipped, reference
 from models.growth import GrowthFit, fit_growth, fit_growth_many
@@ -79,10 +80,12 @@ _PLAIN_CURVES: dict[str, Callable] = {
 
 
 def main() -> None:
-    _against_pysrat()
-    _at_scale()
-    _against_slow_search()
-    _false_trends()
+    # Idle BLAS threads spin, which would double pysrat's CPU time and flatter the ratio.
+    with threadpool_limits(1):
+        _against_pysrat()
+        _at_scale()
+        _against_slow_search()
+        _false_trends()
 
 
 def _timed(work: Callable[[], Any], runs: int = 1) -> tuple[float, Any]:
