@@ -24,3 +24,8 @@ def _own_prefect_home(tmp_path_factory):
     os.environ.pop("PREFECT_API_URL", None)
     os.environ.pop("PREFECT_API_KEY", None)
     os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes can hold the time, and parallel workers must agree on every test's id."""
+    return argname if isinstance(val, bytes) else None

@@ -101,7 +101,7 @@ def test_configured_releases_take_versions_or_windows(tmp_path):
         "frob": {
             "two": {"versions": ["2.*"]},
             "spring": {"start": "2015-02-11", "end": "2015-04-10"},
-            "unborn": {"start": "2030-01"},
+            "unborn": {"start": "2200-01"},
         },
         "frog": {"x": {"versions": ["1"]}},
     }

@@ -19,7 +19,7 @@ def test_bad_studies_are_explained_and_the_rest_is_published(bench):
     stacks = {
         "misspelt": {"projects": "p11", "start": START},
         "unfetched": {"projects": "later/x", "start": START},
-        "future": {"projects": "p1", "start": "2030-01"},
+        "future": {"projects": "p1", "start": "2200-01"},
     }
     sources = bench.settings["sources"] | {"later": {"kind": "file", "path": "later.csv"}}
     config = bench.config(sources=sources, systems=WATCH | {"stacks": stacks})
@@ -27,7 +27,7 @@ def test_bad_studies_are_explained_and_the_rest_is_published(bench):
     tables = {table.name: snapshot.table(table) for table in STUDY_TABLES}
     assert "is 'p1' meant?" in Result(tables, "misspelt").reason
     assert "has not been fetched" in Result(tables, "unfetched").reason
-    assert "no complete month from 2030-01" in Result(tables, "future").reason
+    assert "no complete month from 2200-01" in Result(tables, "future").reason
     statuses = [study["status"] for study in snapshot.summary["studies"]]
     assert statuses == ["ok", "failed", "failed", "too-little-data"]
     assert any("'misspelt' failed" in warning for warning in snapshot.summary["warnings"])
