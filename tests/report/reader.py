@@ -8,6 +8,9 @@ from urllib.parse import quote
 from playwright.sync_api import expect
 
 DESKTOP = {"width": 1280, "height": 900}
+BARS = '.plot [aria-label="rect"] rect'
+BAR_NAMES = '[aria-label="y-axis tick label"] text'
+LEGEND = ".legend > *"
 
 
 class Reader:
@@ -54,12 +57,12 @@ class Reader:
         """The lines of the label that appears when the mouse is over a bar or a point."""
         mark.scroll_into_view_if_needed()
         self.page.mouse.move(0, 0)
-        labels = self.page.locator(".hovertext")
-        expect(labels).to_have_count(0)
+        lines = self.page.locator('[aria-label="tip"] text > tspan')
+        expect(lines).to_have_count(0)
         box = mark.bounding_box()
         self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        expect(labels).to_have_count(1)
-        return labels.locator("tspan.line").all_text_contents()
+        expect(lines).not_to_have_count(0)
+        return [line.lstrip("\u200b") for line in lines.all_text_contents()]
 
     def download(self, title, kind):
         with self.page.expect_download() as started:

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from flows.demo.bugzilla import SampleBugzilla
 from flows.demo.server import serving
 from tests.command import bugzilla_source
-from tests.report.reader import DESKTOP, Reader
+from tests.report.reader import BAR_NAMES, BARS, DESKTOP, LEGEND, Reader
 from tests.report.samples import HOSTILE_COMPONENTS, HOSTILE_PROJECT, SPIKY, publish
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -35,18 +35,26 @@ def test_a_failed_source_is_seen_from_a_projects_page(reader):
     expect(notice).to_be_in_viewport()
     expect(notice).to_contain_text("The source lost failed.")
     expect(view.locator(".facts").first).to_contain_text("9 days (estimated)")
-    assert reader.figure("Time to fix").locator(".legendtext").first.text_content() == (
-        "All (estimated)"
-    )
+    assert reader.figure("Time to fix").locator(LEGEND).first.text_content() == ("All (estimated)")
 
 
 def test_hover_and_table_give_the_months_counts(reader):
     reader.project("main", "spiky")
     figure = reader.figure(ARRIVALS)
-    assert reader.hover(figure.locator(".bars .point").nth(2)) == ["Mar 2015", "Counted: 12"]
+    assert reader.hover(figure.locator(BARS).nth(2)) == ["Mar 2015", "Counted: 12"]
     figure.get_by_role("button", name="Values").press("Enter")
     row = figure.locator("tr", has_text="Incomplete month")
     assert row.locator("td").all_text_contents()[:2] == ["2019-01", "3"]
+
+
+def test_the_legend_hides_a_line_from_the_keyboard(reader):
+    reader.project("main", "spiky")
+    figure = reader.figure(ARRIVALS)
+    expect(figure.locator(BARS)).to_have_count(48)
+    figure.get_by_role("button", name="Counted").press("Space")
+    expect(figure.locator(BARS)).to_have_count(0)
+    figure.get_by_role("button", name="Counted").press("Enter")
+    expect(figure.locator(BARS)).to_have_count(48)
 
 
 def test_the_csv_holds_the_counts_and_the_forecast(reader):
@@ -105,12 +113,12 @@ def test_tracker_text_stays_text_in_the_page_and_its_charts(reader):
     reader.home().locator("#overview").get_by_role("link", name=HOSTILE_PROJECT).click()
     expect(reader.page.locator("h1:visible")).to_have_text(HOSTILE_PROJECT)
     figure = reader.figure("Components")
-    expect(figure.locator(".ytick text")).to_have_text(HOSTILE_COMPONENTS[::-1])
+    expect(figure.locator(BAR_NAMES)).to_have_text(HOSTILE_COMPONENTS[::-1])
     for place, component in enumerate(reversed(HOSTILE_COMPONENTS)):
-        label = reader.hover(figure.locator(".bars .point").nth(place))
+        label = reader.hover(figure.locator(BARS).nth(place))
         assert label == [component, f"Counted bugs: {12 * (5 - place)}"]
     view = reader.study("parts & <pieces>")
-    assert set(HOSTILE_COMPONENTS) <= set(view.locator(".ytick text").all_text_contents())
+    assert set(HOSTILE_COMPONENTS) <= set(view.locator(BAR_NAMES).all_text_contents())
     assert reader.page.locator("main").locator("img, b, i, script, .plot a").count() == 0
 
 

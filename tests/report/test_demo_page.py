@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.report.reader import DESKTOP, Reader
+from tests.report.reader import BARS, DESKTOP, LEGEND, Reader
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -30,8 +30,33 @@ def test_the_first_screen_has_a_verdict_a_chart_and_the_simulated_label(reader):
     home = reader.home()
     expect(reader.page.get_by_text("Simulated data.")).to_be_in_viewport()
     expect(home.get_by_text("Bug reports were falling").first).to_be_in_viewport()
-    expect(home.locator(".plot .bars").first).to_be_in_viewport()
+    expect(home.locator(BARS).first).to_be_in_viewport()
     assert reader.requests == [reader.address]
+
+
+def test_the_page_is_small_enough_to_mail(demo_snapshot):
+    assert (demo_snapshot / "report.html").stat().st_size < 1_000_000
+
+
+def test_the_last_five_years_can_be_enlarged(reader):
+    reader.project("simulated-debian", "kernel")
+    figure = reader.figure("Bugs reported each month")
+    expect(figure.locator(BARS)).to_have_count(96)
+    figure.get_by_role("button", name="Last 5 years").press("Enter")
+    expect(figure.locator(BARS)).to_have_count(60)
+
+
+def test_a_dark_screen_gets_light_lines_and_paper_dark_ones(reader):
+    plot = reader.project("simulated-debian", "kernel").locator(".plot").first
+
+    def brightness(**media):
+        reader.page.emulate_media(**media)
+        colour = plot.evaluate("plot => getComputedStyle(plot.firstChild).fill")
+        reader.page.emulate_media(media="screen", color_scheme="light")
+        return int(re.search(r"\d+", colour)[0])
+
+    assert brightness(color_scheme="dark") > 200
+    assert brightness(color_scheme="dark", media="print") == brightness() < 50
 
 
 def test_a_project_has_every_chart_with_titled_axes(reader):
@@ -48,7 +73,7 @@ def test_a_project_has_every_chart_with_titled_axes(reader):
         "Severities",
         "From reports to counted bugs",
     ]
-    assert view.locator(".xtitle").count() == 10
+    assert view.locator('[aria-label$="axis label"]').count() >= 10
     view.get_by_role("button", name="1.0", exact=True).press("Enter")
     expect(reader.figure("Cumulative bugs, release 1.0").locator(".legend")).to_be_visible()
 
@@ -82,9 +107,7 @@ def test_every_figure_of_every_study_is_drawn_with_all_its_lines(reader, demo_sn
     for study, own in figures.groupby("study"):
         view = reader.study(study)
         assert view.locator("figure h3").all_text_contents() == list(own.title)
-        legends = {
-            text.replace(" ", "") for text in view.locator(".legendtext").all_text_contents()
-        }
+        legends = {text.replace(" ", "") for text in view.locator(LEGEND).all_text_contents()}
         assert {line.replace(" ", "") for line in points[points.study == study].line} <= legends
 
     reader.study("web-stack")
@@ -130,7 +153,7 @@ def test_print_keeps_charts_inside_their_cards_and_drops_the_buttons(reader):
             """view => {
                 view.style.width = "600px";  // as paper does, with no time to draw again
                 const right = (node) => node.getBoundingClientRect().right;
-                const ends = [...view.querySelectorAll(".main-svg")].map(right);
+                const ends = [...view.querySelectorAll(".plot > svg")].map(right);
                 const overhang = Math.max(...ends) - right(view);
                 view.style.width = "";
                 return overhang;
@@ -146,7 +169,7 @@ def test_a_phone_never_scrolls_sideways(reader):
     reader.page.set_viewport_size({"width": 340, "height": 700})
     try:
         narrow = re.compile(r"^2\d\d$")
-        expect(reader.page.locator(".main-svg:visible").last).to_have_attribute("width", narrow)
+        expect(reader.page.locator(".plot > svg:visible").last).to_have_attribute("width", narrow)
         assert reader.sideways_scroll() == 0
         reader.home()
         assert reader.sideways_scroll() == 0

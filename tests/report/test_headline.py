@@ -4,11 +4,11 @@ from datetime import UTC, datetime
 
 import pytest
 
-from pipeline.publish.report.edition import Edition
+from pipeline.publish.report.context import ReportContext
 from pipeline.publish.report.headline import headline
 from pipeline.publish.report.overview import featured
 
-EDITION = Edition("id", 6, 0.8, 1, datetime(2024, 3, 20, tzinfo=UTC), {"s": "ok"}, None)
+CONTEXT = ReportContext("id", 6, 0.8, 1, datetime(2024, 3, 20, tzinfo=UTC), {"s": "ok"}, None)
 FORECAST = {
     **{"first_month": "2024-03-01", "median": 1200, "lower": 900, "upper": 1500, "naive": 1000},
     **{"backtest_cuts": 8, "error": 0.2, "error_ratio": 0.8, "coverage": 0.75},
@@ -25,7 +25,7 @@ PROJECT = {
 
 
 def said(label, **changes):
-    (fact,) = (fact for fact in headline(PROJECT | changes, EDITION) if label in fact.label)
+    (fact,) = (fact for fact in headline(PROJECT | changes, CONTEXT) if label in fact.label)
     return f"{fact.label}: {fact.lead}. {fact.detail}"
 
 

@@ -114,8 +114,7 @@ def test_the_bytes_depend_on_neither_locale_nor_time_zone(crowded_snapshot, tmp_
     script = (
         "import pathlib, sys, pipeline.publish.report as report, pipeline.snapshots as snapshots\n"
         "snapshot = snapshots.Snapshot(pathlib.Path(sys.argv[1]))\n"
-        "report.write_report(snapshot, snapshot.manifest, None)\n"
-        "assert 'plotly' not in sys.modules"
+        "report.write_report(snapshot, snapshot.manifest, None)"
     )
     elsewhere = {"TZ": "Pacific/Kiritimati", "LC_ALL": "C", "PYTHONUTF8": "0"}
     root = Path(__file__).parents[2]

@@ -1,7 +1,7 @@
 """report.html: a snapshot as one page, which needs no network."""
 
 from pipeline.publish.report import overview
-from pipeline.publish.report.edition import Row, read_edition, read_projects
+from pipeline.publish.report.context import Row, read_context, read_projects
 from pipeline.publish.report.page import render_page
 from pipeline.publish.report.project_tables import ProjectTables
 from pipeline.publish.report.script_data import ScriptData
@@ -13,17 +13,17 @@ __all__ = ["write_report"]
 
 def write_report(snapshot: Snapshot, manifest: Row, changes: Row | None) -> None:
     """Write report.html, and any files that it needs, into a snapshot that is being made."""
-    edition, tables = read_edition(snapshot, manifest, changes), ProjectTables(snapshot)
+    context, tables = read_context(snapshot, manifest, changes), ProjectTables(snapshot)
     projects = read_projects(snapshot, tables.recent_counts)
     featured, studies = overview.featured(projects), read_studies(snapshot)
-    data = ScriptData(projects, edition, tables)
+    data = ScriptData(projects, context, tables)
     if data.is_sharded:
         data.write_shards(snapshot.path)
     page = render_page(
         snapshot.summary,
         manifest,
         changes,
-        edition,
+        context,
         projects,
         featured=featured,
         studies=studies,

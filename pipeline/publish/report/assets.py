@@ -1,31 +1,35 @@
-"""The styles and scripts that go into the page, and the policy that lets only these run."""
+"""The styles and scripts that go into a page, and the policy that lets only these run."""
 
 import base64
 import hashlib
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
-from pipeline.errors import BugtideError
+from pipeline.publish.report.linking import link
 
 _HERE = Path(__file__).parent
+# As their authors published them. Plot needs d3 to have run.
+_LIBRARIES = {"d3": "d3-7.9.2.min.js", "plot": "plot-0.6.19.umd.min.js"}
 
 
 @cache
 def styles() -> str:
-    return _joined([_HERE / "styles" / f"{name}.css" for name in ("page", "parts", "media")])
+    return "\n".join(_read(f"styles/{name}.css") for name in ("page", "parts", "charts", "media"))
 
 
 @cache
-def scripts() -> tuple[str, str]:
-    """plotly.js, then the report's own files in one scope, with main.js last."""
-    own = sorted((_HERE / "scripts").glob("*.js"), key=lambda f: (f.stem == "main", f.stem))
-    return _plotly_path().read_text("utf-8"), f'(() => {{\n"use strict";\n{_joined(own)}}})();'
+def scripts(entry: str) -> tuple[str, ...]:
+    """The chart libraries, each under its licence, then the module `entry` with its imports."""
+    libraries = (
+        f"/*\n{_read(f'vendor/{name}.LICENSE.txt')}*/\n{_read(f'vendor/{file}')}"
+        for name, file in _LIBRARIES.items()
+    )
+    return (*libraries, link(_HERE / "scripts" / entry))
 
 
 @cache
-def content_policy(*, loads_shards: bool) -> str:
-    digests = (hashlib.sha256(script.encode()).digest() for script in scripts())
+def content_policy(entry: str, *, loads_shards: bool) -> str:
+    digests = (hashlib.sha256(script.encode()).digest() for script in scripts(entry))
     allowed = [f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests]
     allowed += ["'self'", "file:"] if loads_shards else []
     return (
@@ -34,13 +38,5 @@ def content_policy(*, loads_shards: bool) -> str:
     )
 
 
-def _joined(files: list[Path]) -> str:
-    return "\n".join(file.read_text("utf-8") for file in files)
-
-
-def _plotly_path() -> Path:
-    """Found without importing plotly, which is slow."""
-    spec = find_spec("plotly")
-    if spec is None or spec.origin is None:
-        raise BugtideError("The report needs the plotly package. Install bugtide again.")
-    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+def _read(path: str) -> str:
+    return (_HERE / path).read_text("utf-8")

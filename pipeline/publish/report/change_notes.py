@@ -5,7 +5,7 @@ from typing import Any
 
 from pipeline.config.sections import COMBINED
 from pipeline.publish.report import wording
-from pipeline.publish.report.edition import Row
+from pipeline.publish.report.context import Row
 from pipeline.publish.report.wording import counted, listing, month_name, month_number, whole
 
 _FIGURES = {

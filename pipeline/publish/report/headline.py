@@ -7,7 +7,7 @@ from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.discretise.months import month_of
 from pipeline.publish.report import wording
 from pipeline.publish.report.change_notes import describe_change
-from pipeline.publish.report.edition import Edition, Row
+from pipeline.publish.report.context import ReportContext, Row
 from pipeline.publish.report.wording import counted, month_name, month_number, sentence, whole
 
 _FEW_CUTS = 5
@@ -22,14 +22,14 @@ class Fact(NamedTuple):
     tone: str = "plain"  # or `caution`, or `absent`
 
 
-def headline(project: Row, edition: Edition) -> list[Fact]:
+def headline(project: Row, context: ReportContext) -> list[Fact]:
     facts = (
-        _trend(project, edition),
-        _forecast(project["forecast"], edition),
+        _trend(project, context),
+        _forecast(project["forecast"], context),
         _record(project["forecast"]),
-        _time_to_fix(project["time_to_fix"], edition),
-        _freshness(project, edition),
-        _change(project, edition),
+        _time_to_fix(project["time_to_fix"], context),
+        _freshness(project, context),
+        _change(project, context),
         _unusual(project["unusual_months"]),
     )
     return [fact for fact in facts if fact]
@@ -40,7 +40,7 @@ def tags(project: Row) -> list[str]:
     return [name for name, applies in marks.items() if applies]
 
 
-def _trend(project: Row, edition: Edition) -> Fact:
+def _trend(project: Row, context: ReportContext) -> Fact:
     recent, months = project["recent_trend"], min(project["months"], RECENT_MONTHS)
     if not months:
         return Fact("Trend", "Too little data", "No complete month has a counted bug.", "absent")
@@ -59,23 +59,23 @@ def _trend(project: Row, edition: Edition) -> Fact:
         )
         return Fact(label, lead, whole_life, "absent")
     arrow = wording.TRENDS[recent][0]
-    lead = f"{arrow} Bug reports {'were' if edition.is_old(project['observed_until']) else 'are'}"
+    lead = f"{arrow} Bug reports {'were' if context.is_old(project['observed_until']) else 'are'}"
     meaning = "That is, no clear rise or fall. " if recent == "steady" else ""
     return Fact(label, f"{lead} {recent}", (meaning + whole_life).strip(), recent)
 
 
-def _forecast(outlook: Row, edition: Edition) -> Fact:
+def _forecast(outlook: Row, context: ReportContext) -> Fact:
     if outlook["median"] is None:
         return Fact("Forecast", "None", sentence(outlook["reason"]), "absent")
     first = month_number(outlook["first_month"])
     detail = (
-        f"{wording.percent(edition.level)} range: {whole(outlook['lower'])} to "
+        f"{wording.percent(context.level)} range: {whole(outlook['lower'])} to "
         f"{whole(outlook['upper'])}. Naive forecast (the last year’s rate): "
         f"{whole(outlook['naive'])}."
     )
-    if first + edition.horizon <= month_of(edition.published):
+    if first + context.horizon <= month_of(context.published):
         detail += " That period is already past."
-    label = f"Forecast, {wording.month_span(first, edition.horizon)}"
+    label = f"Forecast, {wording.month_span(first, context.horizon)}"
     return Fact(label, counted(outlook["median"], "bug"), detail)
 
 
@@ -107,7 +107,7 @@ def _against_naive(outlook: Row) -> tuple[str, str]:
     return f"{lead} than naive", f"{abs(excess):,}% {amount} error"
 
 
-def _time_to_fix(fix: Row | None, edition: Edition) -> Fact:
+def _time_to_fix(fix: Row | None, context: ReportContext) -> Fact:
     label = "Time to fix"
     if fix is None:
         detail = "Too few bugs are open or have a closing time."
@@ -119,7 +119,7 @@ def _time_to_fix(fix: Row | None, edition: Edition) -> Fact:
         detail = "Even among the oldest bugs, fewer than half are fixed."
     else:
         lead = wording.days(fix["median_days"]).capitalize()
-        detail = f"Half of the bugs are fixed by then{_median_range(fix, edition.level)}."
+        detail = f"Half of the bugs are fixed by then{_median_range(fix, context.level)}."
     if fix["quality"] == "estimated":
         return Fact(label, f"{lead} (estimated)", f"{detail} {wording.ESTIMATED_CLOSINGS}")
     return Fact(label, lead, detail)
@@ -134,16 +134,16 @@ def _median_range(fix: Row, level: float) -> str:
     return f" ({wording.percent(level)} range: {whole(lower)} {end})"
 
 
-def _freshness(project: Row, edition: Edition) -> Fact:
+def _freshness(project: Row, context: ReportContext) -> Fact:
     until = project["observed_until"]
     notes = []
-    if (elapsed := edition.age_in_days(until)) > 1:
+    if (elapsed := context.age_in_days(until)) > 1:
         notes.append(f"{wording.age(elapsed)} before this report.")
     sources = {member.partition("/")[0] for member in project["members"]} or {project["source"]}
     troubles = [
         f"The source {source} {trouble}."
         for source in sorted(sources)
-        if (trouble := _TROUBLES.get(edition.source_states[source]))
+        if (trouble := _TROUBLES.get(context.source_states[source]))
     ]
     notes += troubles
     notes.append(
@@ -151,14 +151,14 @@ def _freshness(project: Row, edition: Edition) -> Fact:
     )
     if project["members"]:
         notes.append(f"Joins {wording.listing(project['members'], 4)}.")
-    tone = "caution" if troubles or edition.is_old(until) else "plain"
+    tone = "caution" if troubles or context.is_old(until) else "plain"
     return Fact("Data up to", wording.day_name(until), " ".join(notes), tone)
 
 
-def _change(project: Row, edition: Edition) -> Fact | None:
-    if edition.changes is None:
+def _change(project: Row, context: ReportContext) -> Fact | None:
+    if context.changes is None:
         return None
-    label, change = "Since the last snapshot", edition.change_of(project)
+    label, change = "Since the last snapshot", context.change_of(project)
     if change is None:
         return Fact(label, "No change", tone="absent")
     return Fact(label, *describe_change(change))

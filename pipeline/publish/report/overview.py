@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from models.status import Status
-from pipeline.publish.report.edition import Edition, Row
+from pipeline.publish.report.context import ReportContext, Row
 from pipeline.publish.report.wording import MISSING, TRENDS, day_name, days, utc, whole
 
 _FEATURED = 6
@@ -18,23 +18,23 @@ class Cell(NamedTuple):
     note: str = ""
 
 
-def headings(edition: Edition) -> dict[str, str]:
+def headings(context: ReportContext) -> dict[str, str]:
     """By column id, in the order of `cells`."""
     return {
         "trend": "Trend",
         "counted": "Counted bugs",
         "backlog": "Open",
-        "forecast": f"{edition.horizon}-month forecast",
+        "forecast": f"{context.horizon}-month forecast",
         "record": "Error ÷ naive",
         "fix": "Time to fix",
         "until": "Data up to",
-        **({} if edition.changes is None else {"change": "Change in bugs"}),
+        **({} if context.changes is None else {"change": "Change in bugs"}),
     }
 
 
-def cells(project: Row, edition: Edition) -> list[Cell]:
+def cells(project: Row, context: ReportContext) -> list[Cell]:
     trend, until = project["recent_trend"], project["observed_until"]
-    state = edition.source_states.get(project["source"], "ok")
+    state = context.source_states.get(project["source"], "ok")
     verdict = (
         "No recent bugs" if project["months"] and not project["recent_bugs"] else TRENDS[trend]
     )
@@ -47,7 +47,7 @@ def cells(project: Row, edition: Edition) -> list[Cell]:
         _time_to_fix(project["time_to_fix"]),
         Cell(day_name(until), utc(until).toordinal(), f"source {state}" * (state != "ok")),
     ]
-    return row if edition.changes is None else [*row, _change(edition.change_of(project))]
+    return row if context.changes is None else [*row, _change(context.change_of(project))]
 
 
 def by_size(projects: list[Row]) -> list[int]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.publish.report import overview, wording
 from pipeline.publish.report.change_notes import revisions
-from pipeline.publish.report.edition import Edition, Row
+from pipeline.publish.report.context import ReportContext, Row
 from pipeline.publish.report.headline import headline, tags
 from pipeline.publish.report.packing import object_json, pack, value_json
 from pipeline.publish.report.project_tables import ProjectTables
@@ -20,7 +20,7 @@ _SHARD_SIZE = 200  # projects
 @dataclass(frozen=True)
 class ScriptData:
     projects: list[Row]
-    edition: Edition
+    context: ReportContext
     tables: ProjectTables
 
     @property
@@ -31,10 +31,10 @@ class ScriptData:
         """All that report.html holds itself. Its first screen never waits for a shard."""
         inside = featured if self.is_sharded else list(range(len(self.projects)))
         settings = {
-            "snapshot": self.edition.snapshot_id,
-            "targetIntensity": self.edition.target_intensity,
-            "horizon": self.edition.horizon,
-            "level": wording.percent(self.edition.level),
+            "snapshot": self.context.snapshot_id,
+            "targetIntensity": self.context.target_intensity,
+            "horizon": self.context.horizon,
+            "level": wording.percent(self.context.level),
             "recentMonths": RECENT_MONTHS,
             "shardFolder": SHARD_FOLDER,
             "shardSize": _SHARD_SIZE,
@@ -62,13 +62,13 @@ class ScriptData:
                 (folder / f"{number}.js").write_bytes(script.encode())
 
     def _index_entry(self, project: Row) -> list[object]:
-        cells = overview.cells(project, self.edition)
+        cells = overview.cells(project, self.context)
         return [project["source"], project["project"], tags(project), cells]
 
     def _bundle(self, chosen: list[int]) -> bytes:
         return object_json(
             {
-                "snapshot": value_json(self.edition.snapshot_id),
+                "snapshot": value_json(self.context.snapshot_id),
                 "projects": value_json([self._about(position) for position in chosen]),
                 "tables": self.tables.json(chosen),
             }
@@ -80,15 +80,13 @@ class ScriptData:
             **{key: project[key] for key in ("source", "project", "simulated", "members")},
             "firstMonth": int(self.tables.first_months[position]),
             "completeMonths": int(self.tables.complete_months[position]),
-            "facts": headline(project, self.edition),
-            "revisions": revisions(self.edition.change_of(project)),
+            "facts": headline(project, self.context),
+            "revisions": revisions(self.context.change_of(project)),
         }
 
 
 def _words() -> Row:
     return {
-        "months": wording.MONTH_NAMES,
-        "missing": wording.MISSING,
         "trends": wording.TRENDS,
         "statuses": wording.STATUSES,
         "exclusions": wording.EXCLUSIONS,

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from pipeline.publish.report.edition import Row
+from pipeline.publish.report.context import Row
 from pipeline.snapshots import Snapshot
 from pipeline.tables.declaration import Table
 from pipeline.tables.studies import STUDY_FIGURES, STUDY_PARTS, STUDY_POINTS, STUDY_VALUES

@@ -1,20 +1,33 @@
 // The report's data: what the page holds itself, and the shards beside it.
 
-let settings, words, studies, projectIndex;
+import { element } from "./dom.js";
+import { sum } from "./rows.js";
+
+// Empty until readEmbeddedData has run.
+export const settings = {};
+export const words = {};
+export const studies = [];
+export const projectIndex = [];
+
 let embeddedBundle;
 const shards = new Map();
 
-async function readEmbeddedData() {
+export async function readEmbeddedData() {
   const data = await unpack(document.getElementById("data").textContent);
-  ({ settings, words, studies, bundle: embeddedBundle } = data);
-  projectIndex = data.index.map(([source, name, tags, cells], position) => ({
-    position,
-    source,
-    name,
-    tags,
-    cells: cells.map(([text, order, note]) => ({ text, order, note })),
-    recentCounts: data.sparklines[position],
-  }));
+  Object.assign(settings, data.settings);
+  Object.assign(words, data.words);
+  studies.push(...data.studies);
+  embeddedBundle = data.bundle;
+  data.index.forEach(([source, name, tags, cells], position) =>
+    projectIndex.push({
+      position,
+      source,
+      name,
+      tags,
+      cells: cells.map(([text, order, note]) => ({ text, order, note })),
+      recentCounts: data.sparklines[position],
+    })
+  );
 }
 
 function unpack(packed) {
@@ -27,7 +40,7 @@ function unpack(packed) {
 }
 
 // An entry of the index, with its facts and its rows of every table.
-async function loadProject(entry) {
+export async function loadProject(entry) {
   const embedded = projectIn(embeddedBundle, entry);
   if (embedded) return embedded;
   const path = `${settings.shardFolder}/${Math.floor(entry.position / settings.shardSize)}.js`;
@@ -71,7 +84,3 @@ function rowOf(columns, row) {
   const value = (cells) => (cells.texts ? (cells.texts[cells.codes[row]] ?? null) : cells[row]);
   return Object.fromEntries(Object.entries(columns).map(([name, cells]) => [name, value(cells)]));
 }
-
-const sum = (values) => values.reduce((total, value) => total + value, 0);
-const column = (rows, name) => rows.map((row) => row[name]);
-const projectLink = (source, name) => `#project=${source}/${encodeURIComponent(name)}`;

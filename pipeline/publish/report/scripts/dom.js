@@ -1,10 +1,10 @@
 // Building elements. Text only ever becomes text nodes, never markup.
 
-function element(tag, attributes = {}, ...children) {
+export function element(tag, attributes = {}, ...children) {
   return fill(document.createElement(tag), attributes, children);
 }
 
-function svgElement(tag, attributes = {}, ...children) {
+export function svgElement(tag, attributes = {}, ...children) {
   return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
@@ -19,36 +19,44 @@ function fill(node, attributes, children) {
   return node;
 }
 
-const button = (label, click, attributes) =>
+/** @returns {HTMLElement[]} */
+export const all = (selector) => [...document.querySelectorAll(selector)];
+
+export const replaceContent = (container, ...children) => {
+  container.replaceChildren();
+  fill(container, {}, children);
+};
+
+export const button = (label, click, attributes) =>
   element("button", { type: "button", click, ...attributes }, label);
-const card = (...children) => element("div", { class: "card" }, children);
-const pair = (...children) => element("div", { class: "pair" }, children);
-const aside = (...children) => element("p", { class: "aside" }, children);
-const small = (...children) => element("small", {}, children);
-const tag = (text, kind = text.toLowerCase()) => element("span", { class: `tag ${kind}` }, text);
-const statusTag = (status) => tag(words.statuses[status], status === "ok" ? "sound" : "doubtful");
-const caution = (lead, text) =>
+export const card = (...children) => element("div", { class: "card" }, children);
+export const pair = (...children) => element("div", { class: "pair" }, children);
+export const aside = (...children) => element("p", { class: "aside" }, children);
+export const small = (...children) => element("small", {}, children);
+export const tag = (text, kind = text.toLowerCase()) =>
+  element("span", { class: `tag ${kind}` }, text);
+export const caution = (lead, text) =>
   element("p", { class: "notice caution" }, element("strong", {}, lead), " ", text);
 
 // A button that stays pressed, and tells `onChange` whether it is.
-function toggle(label, onChange) {
+export function toggle(label, onChange, startsPressed = false) {
   const control = button(label, () => {
     const pressed = control.getAttribute("aria-pressed") !== "true";
     control.setAttribute("aria-pressed", pressed);
     onChange(pressed);
   });
-  control.setAttribute("aria-pressed", false);
+  control.setAttribute("aria-pressed", startsPressed);
   return control;
 }
 
 // Each column is [heading, row => content, class]. The first one names the row.
-function table(label, columns, rows) {
+export function table(label, columns, rows) {
   const headings = columns.map(([heading, , kind]) =>
-    element("th", { scope: "col", class: kind }, heading),
+    element("th", { scope: "col", class: kind }, heading)
   );
   const cells = (row) =>
     columns.map(([, content, kind], place) =>
-      element(place ? "td" : "th", { class: kind, scope: place ? null : "row" }, content(row)),
+      element(place ? "td" : "th", { class: kind, scope: place ? null : "row" }, content(row))
     );
   const head = element("thead", {}, element("tr", {}, headings));
   const body = element(
@@ -61,10 +69,27 @@ function table(label, columns, rows) {
 }
 
 // Each fact is [label, lead, detail, tone].
-function factList(facts) {
+export function factList(facts) {
   const entry = ([label, lead, detail, tone]) => {
     const value = element("dd", {}, element("strong", {}, lead), " ", detail);
     return element("div", { class: tone }, element("dt", {}, label), value);
   };
   return element("dl", { class: "facts" }, facts.filter(Boolean).map(entry));
+}
+
+export function goTo(target) {
+  target.tabIndex = -1;
+  target.focus({ preventScroll: true });
+  target.scrollIntoView();
+}
+
+export function unfoldForPrinting() {
+  let folded = [];
+  addEventListener("beforeprint", () => {
+    folded = all("details:not([open])");
+    for (const details of folded) details.toggleAttribute("open", true);
+  });
+  addEventListener("afterprint", () => {
+    for (const details of folded) details.toggleAttribute("open", false);
+  });
 }

@@ -1,27 +1,22 @@
 // Start-up. The page can be read before this runs; it adds the charts and the other views.
 
+import { loadProject, projectIndex, readEmbeddedData } from "./data.js";
+import { all, unfoldForPrinting } from "./dom.js";
+import { enhanceOverview } from "./overview.js";
+import { arrivalsFigure } from "./project/forecast.js";
+import { startRouter } from "./router.js";
+
 async function start() {
   await readEmbeddedData();
   const overview = document.getElementById("overview");
   if (overview) enhanceOverview(overview);
-  for (const featured of document.querySelectorAll(".featured")) {
+  for (const featured of all(".featured")) {
     const project = await loadProject(projectIndex[featured.dataset.position]);
     if (project.monthly.length) featured.append(arrivalsFigure(project, 260));
   }
   unfoldForPrinting();
   await startRouter();
   document.body.dataset.ready = "";
-}
-
-function unfoldForPrinting() {
-  let folded = [];
-  addEventListener("beforeprint", () => {
-    folded = [...document.querySelectorAll("details:not([open])")];
-    for (const details of folded) details.open = true;
-  });
-  addEventListener("afterprint", () => {
-    for (const details of folded) details.open = false;
-  });
 }
 
 start();

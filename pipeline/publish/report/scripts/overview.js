@@ -1,9 +1,13 @@
 // The table of all projects: search, sorting, pages and sparklines.
 
-const PAGE_SIZE = 25;
-const BY_NAME = new Intl.Collator("en", { numeric: true });
+import { projectIndex } from "./data.js";
+import { button, element, small, svgElement } from "./dom.js";
+import { range, whole } from "./format.js";
+import { BY_NAME, originOf, projectLink } from "./labels.js";
 
-function enhanceOverview(overview) {
+const PAGE_SIZE = 25;
+
+export function enhanceOverview(overview) {
   const headings = [...overview.tHead.rows[0].cells];
   const status = element("span", { role: "status" });
   const previous = button("← Previous", () => turnTo(page - 1));
@@ -62,7 +66,7 @@ function comparison(place, sign) {
   if (!place) return (a, b) => sign * BY_NAME.compare(a.name, b.name);
   return (a, b) => {
     const [first, second] = [a.cells[place - 1].order, b.cells[place - 1].order];
-    if (first == null || second == null) return (first == null) - (second == null);
+    if (first == null || second == null) return Number(first == null) - Number(second == null);
     return sign * (first - second);
   };
 }
@@ -72,13 +76,9 @@ function overviewRow(entry) {
   const cells = entry.cells.map(({ text, note }, place) =>
     place
       ? element("td", { class: "number" }, text, small(note))
-      : element("td", {}, sparkline(entry.recentCounts), text, small(note)),
+      : element("td", {}, sparkline(entry.recentCounts), text, small(note))
   );
   return element("tr", {}, element("th", { scope: "row" }, link, small(originOf(entry))), cells);
-}
-
-function originOf({ source, tags }) {
-  return [tags.includes("Combined") ? "" : source, tags.map((name) => [" ", tag(name)])];
 }
 
 function sparkline(counts) {

@@ -1,10 +1,16 @@
 // Which view the address asks for: #project=SOURCE/NAME, #study=NAME, or a place on the home view.
 
+import { drawWaitingPlots } from "./charts/figure.js";
+import { loadProject, projectIndex, studies } from "./data.js";
+import { all, card, element, goTo, replaceContent } from "./dom.js";
+import { backToProjects, projectPage } from "./project/page.js";
+import { studyFigures } from "./study_figures.js";
+
 const HOME_TITLE = document.title;
-const views = [...document.querySelectorAll("[data-view]")];
+const views = all("[data-view]");
 let visits = 0;
 
-function startRouter() {
+export function startRouter() {
   // The browser would restore the position before the view is there to scroll.
   history.scrollRestoration = "manual";
   addEventListener("hashchange", route);
@@ -14,7 +20,10 @@ function startRouter() {
     clearTimeout(pause);
     pause = setTimeout(remember, 200);
   });
-  addEventListener("click", (event) => event.target.closest("a") && remember());
+  addEventListener(
+    "click",
+    ({ target }) => target instanceof Element && target.closest("a") && remember(),
+  );
   addEventListener("popstate", () => clearTimeout(pause));
   return route();
 }
@@ -35,17 +44,11 @@ async function route() {
   const heading = view.querySelector("h1");
   document.title = view.id === "home" ? HOME_TITLE : `${heading.textContent} · ${HOME_TITLE}`;
   drawWaitingPlots();
-  const place =
-    !kind && location.hash !== "#summary" && document.getElementById(location.hash.slice(1));
+  const place = !kind && location.hash !== "#summary" &&
+    document.getElementById(location.hash.slice(1));
   if (place) goTo(place);
   else if (visit > 1) goTo(heading);
   if (position != null || !place) scrollTo(0, position ?? 0);
-}
-
-function goTo(target) {
-  target.tabIndex = -1;
-  target.focus({ preventScroll: true });
-  target.scrollIntoView();
 }
 
 function decoded(text) {
@@ -71,7 +74,7 @@ async function projectContent(label) {
 
 function studyView(name) {
   const place = studies.findIndex((study) => study.study === name);
-  const view = document.querySelectorAll("[data-study]")[place];
+  const view = all("[data-study]")[place];
   const figures = view?.querySelector(".figures:empty");
   if (figures) replaceContent(figures, studyFigures(studies[place]));
   return view;

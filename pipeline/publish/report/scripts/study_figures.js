@@ -1,8 +1,13 @@
 // A study's figures, drawn from its tables alone, whatever its method.
 
+import { figure } from "./charts/figure.js";
+import { settings } from "./data.js";
+import { card } from "./dom.js";
+import { column } from "./rows.js";
+
 const PATHS_NOTE = "A sample path is a random draw from the fitted model, not an observation.";
 
-function studyFigures(study) {
+export function studyFigures(study) {
   return study.figures
     .filter(({ lines }) => lines.length)
     .map(({ title, caption, x_label, y_label, lines }) => {

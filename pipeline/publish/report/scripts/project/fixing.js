@@ -1,13 +1,18 @@
 // A project's backlog, and how long its bugs take to fix.
 
-const SEVERITY_ORDER = ["all", "critical", "major", "normal", "minor", "feature", "unknown"];
+import { figure } from "../charts/figure.js";
+import { settings, words } from "../data.js";
+import { aside, card, pair, small, table } from "../dom.js";
+import { capitalised, range, sentence, whole } from "../format.js";
+import { bySeverity, SEVERITY_ORDER, statusTag } from "../labels.js";
+import { column } from "../rows.js";
+import { chartOf, MONTH_AXIS, monthlyLine } from "./charts.js";
+
 const AGE_TICKS = { 1: "1", 7: "7", 30: "30", 90: "90", 365: "365", 1825: "1,825" };
 
-const bySeverity = (rows, name) =>
-  [...rows].sort((a, b) => SEVERITY_ORDER.indexOf(a[name]) - SEVERITY_ORDER.indexOf(b[name]));
 const isEstimated = (row) => row.quality === "estimated";
 
-function fixingSection(project) {
+export function fixingSection(project) {
   const estimates = bySeverity(project.time_to_fix, "severity");
   const curves = fixCurves(project, estimates);
   return [
@@ -56,7 +61,7 @@ function fixFigure(project, lines) {
     title: "Time to fix",
     caption: "Kaplan-Meier estimates, which allow for bugs that are open or were closed unfixed.",
     x: { label: "Days since the report", ticks: AGE_TICKS },
-    y: { label: "Bugs fixed (%)", scale: { range: [0, 102] } },
+    y: { label: "Bugs fixed (%)", domain: [0, 102] },
     lines,
   });
 }

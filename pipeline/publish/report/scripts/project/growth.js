@@ -1,5 +1,23 @@
 // Growth curves: of a whole project, and of its releases and severities.
 
+import { figure } from "../charts/figure.js";
+import { settings, words } from "../data.js";
+import {
+  aside,
+  button,
+  card,
+  caution,
+  element,
+  factList,
+  replaceContent,
+  small,
+  table,
+} from "../dom.js";
+import { amount, duration, MISSING, monthName, range, sentence, whole } from "../format.js";
+import { statusTag } from "../labels.js";
+import { column } from "../rows.js";
+import { chartOf, MONTH_AXIS, monthlyLine } from "./charts.js";
+
 const MISFIT_BELOW = 0.05; // the goodness-of-fit test's p-value
 const CLOSE_AIC = 2;
 const CURVES_DRAWN = 3;
@@ -15,11 +33,11 @@ const bestFit = (project, series) => rankedFits(project, series).find((fit) => f
 const misfits = (fit) => fit.gof_p_value != null && fit.gof_p_value < MISFIT_BELOW;
 
 function pValue(value) {
-  if (value == null) return words.missing;
+  if (value == null) return MISSING;
   return value < 0.001 ? "< 0.001" : value.toFixed(3);
 }
 
-function growthPanel(project, series) {
+export function growthPanel(project, series) {
   const fits = rankedFits(project, series);
   const best = bestFit(project, series);
   const note = series.note && aside(sentence(series.note));
@@ -27,8 +45,7 @@ function growthPanel(project, series) {
     const ranking = fits.length > 0 && rankingDetails(fits);
     return [element("p", {}, `No curve was fitted. ${sentence(series.reason)}`), note, ranking];
   }
-  const warning =
-    misfits(best) &&
+  const warning = misfits(best) &&
     caution(
       "Even the best curve misfits.",
       `The counts stray from it more than chance explains (p-value ${pValue(best.gof_p_value)}). ` +
@@ -106,14 +123,13 @@ function rivalsNote(best, fits) {
 }
 
 function remainingCell(fit) {
-  if (fit.remaining == null) return fit.rank ? "withheld" : words.missing;
+  if (fit.remaining == null) return fit.rank ? "withheld" : MISSING;
   return [whole(fit.remaining), small(range(fit.remaining_lower, fit.remaining_upper, whole))];
 }
 
 function rankingDetails(fits) {
   const reasons = (fit) => [...new Set([fit.reason, fit.remaining_reason])].map(sentence).join(" ");
-  const behind = (fit) =>
-    fit.rank ? Math.max(0, fit.aic - fits[0].aic).toFixed(1) : words.missing;
+  const behind = (fit) => fit.rank ? Math.max(0, fit.aic - fits[0].aic).toFixed(1) : MISSING;
   const columns = [
     ["Model", (fit) => (fit.rank ? `${fit.rank}. ${fit.model}` : fit.model), "model"],
     ["AIC above best", behind, "number"],
@@ -131,25 +147,26 @@ function rankingDetails(fits) {
 }
 
 // A table of a project's releases or severities, over the curves of the one that is chosen.
-function seriesChooser(project, heading, allSeries) {
+export function seriesChooser(project, heading, allSeries) {
   const panel = card();
   const buttons = new Map(allSeries.map((one) => [one, button(one.name, () => choose(one))]));
 
   function choose(chosen) {
-    for (const [series, control] of buttons)
+    for (const [series, control] of buttons) {
       control.setAttribute("aria-pressed", series === chosen);
+    }
     replaceContent(panel, growthPanel(project, chosen));
   }
 
   const ofBest = (describe) => (series) => {
     const best = bestFit(project, series);
-    return best ? describe(best) : words.missing;
+    return best ? describe(best) : MISSING;
   };
   const columns = [
     [heading, (series) => buttons.get(series)],
     [
       "From",
-      (one) => (one.first_month == null ? words.missing : monthName(one.first_month)),
+      (one) => (one.first_month == null ? MISSING : monthName(one.first_month)),
       "brief",
     ],
     ["Bugs", (series) => whole(series.bugs), "number"],

@@ -1,6 +1,15 @@
 // A project's own page. A section with nothing to show is left out.
 
-function projectPage(project) {
+import { aside, button, card, element, factList, goTo, pair, table } from "../dom.js";
+import { whole } from "../format.js";
+import { BY_NAME, bySeverity, originOf, projectLink } from "../labels.js";
+import { column } from "../rows.js";
+import { fixingSection } from "./fixing.js";
+import { arrivalsFigure, backtestFigure } from "./forecast.js";
+import { growthPanel, seriesChooser } from "./growth.js";
+import { componentsFigure, funnelFigure, severitiesFigure } from "./tallies.js";
+
+export function projectPage(project) {
   const sections = Object.entries(projectSections(project))
     .filter(([, content]) => content)
     .map(([title, content]) => {
@@ -19,7 +28,8 @@ function projectPage(project) {
   ];
 }
 
-const backToProjects = () => element("a", { class: "back", href: "#projects" }, "← All projects");
+export const backToProjects = () =>
+  element("a", { class: "back", href: "#projects" }, "← All projects");
 
 function projectSections(project) {
   const inScope = (scope) => project.series.filter((series) => series.scope === scope);

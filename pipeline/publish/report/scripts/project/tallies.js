@@ -1,5 +1,13 @@
 // What a project's bugs consist of, and which of its reports were not counted.
 
+import { figure } from "../charts/figure.js";
+import { words } from "../data.js";
+import { card } from "../dom.js";
+import { capitalised, whole } from "../format.js";
+import { bySeverity } from "../labels.js";
+import { column, sum } from "../rows.js";
+import { chartOf } from "./charts.js";
+
 const MOST_COMPONENTS = 12;
 
 const talliesOf = (project, dimension) =>
@@ -22,13 +30,12 @@ function tallyFigure(project, title, kind, unit, bars, extras) {
   );
 }
 
-function componentsFigure(project) {
+export function componentsFigure(project) {
   const rows = talliesOf(project, "component");
   if (rows.every((row) => row.value == null)) return null;
   const bars = rows.map((row) => [row.value ?? "(no component)", row.bugs]);
   const rest = rows.slice(MOST_COMPONENTS);
-  const caption =
-    rest.length > 0 &&
+  const caption = rest.length > 0 &&
     `The largest ${MOST_COMPONENTS} of ${whole(rows.length)}. The others have ` +
       `${whole(sum(column(rest, "bugs")))} in all, and are in the values and the CSV.`;
   const [unit, shown] = ["Counted bugs", bars.slice(0, MOST_COMPONENTS)];
@@ -36,13 +43,13 @@ function componentsFigure(project) {
   return tallyFigure(project, "Components", "Component", unit, shown, extras);
 }
 
-function severitiesFigure(project) {
+export function severitiesFigure(project) {
   const rows = bySeverity(talliesOf(project, "severity"), "value");
   const bars = rows.map((row) => [capitalised(row.value), row.bugs]);
   return bars.length > 0 && tallyFigure(project, "Severities", "Severity", "Counted bugs", bars);
 }
 
-function funnelFigure(project) {
+export function funnelFigure(project) {
   const excluded = talliesOf(project, "excluded_reason");
   const counted = sum(column(talliesOf(project, "severity"), "bugs"));
   const bars = [

@@ -17,7 +17,7 @@ _DAYS_UNTIL_OLD = 62
 
 
 @dataclass(frozen=True)
-class Edition:
+class ReportContext:
     snapshot_id: str
     horizon: int
     level: float
@@ -37,9 +37,9 @@ class Edition:
         return (self.changes or {}).get((project["source"], project["project"]))
 
 
-def read_edition(snapshot: Snapshot, manifest: Row, changes: Row | None) -> Edition:
+def read_context(snapshot: Snapshot, manifest: Row, changes: Row | None) -> ReportContext:
     summary = snapshot.summary
-    return Edition(
+    return ReportContext(
         manifest["id"],
         summary["horizon"],
         summary["level"],
