@@ -4,13 +4,11 @@ Also the trend test's rate of false alarms. Run with `python -m benchmarks.growt
 Times are CPU seconds of this one process.
 """
 
-import csv
 import time
 import warnings
-from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module, resources
+from importlib import import_module
 from itertools import product
 from typing import Any
 
@@ -18,7 +16,8 @@ import numpy as np
 from scipy import optimize, signal, special
 from threadpoolctl import threadpool_limits
 
-from benchmarks.reference import Skipped, reference
+from benchmarks.growth_data import monthly_counts, musa_counts
+from benchmarks.reference import Skipped
 from models.growth import GrowthFit, fit_growth, fit_growth_many
 from models.trend import laplace_trend
 
@@ -122,12 +121,7 @@ def _against_pysrat() -> None:
         nhpp, data = import_module("pysrat.nhpp"), import_module("pysrat.data")
     except ImportError:
         raise Skipped("pysrat is not installed: install the 'benchmark' extra") from None
-    folder = resources.files("pysrat") / "datasets" / "musa"
-    files = sorted((file for file in folder.iterdir() if file.name.endswith("g.csv")), key=str)
-    series = [
-        np.loadtxt(file.read_text().splitlines(), delimiter=",", skiprows=1, usecols=1)
-        for file in files
-    ]
+    series = list(musa_counts().values())
     prepared = [
         data.NHPPData.from_intervals(intervals=np.ones(len(one)), counts=one) for one in series
     ]
@@ -194,16 +188,11 @@ def _slow_search(curve: Callable, counts: np.ndarray) -> float:
 
 
 def _against_slow_search() -> None:
-    by_name = defaultdict(list)
     try:
-        path = reference("data/monthly-arrivals.csv")
+        series = monthly_counts("monthly-arrivals.csv", "series")
     except Skipped as reason:
         print(f"Real monthly series skipped: {reason}")
         return
-    with path.open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
-            by_name[row["series"]].append(float(row["count"]))
-    series = [np.array(counts) for counts in by_name.values()]
     fit = partial(fit_growth_many, series, models=tuple(_PLAIN_CURVES), intervals="none")
     seconds, fits = _timed(fit, runs=5)
     slow_seconds, slow = _timed(

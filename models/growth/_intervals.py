@@ -12,7 +12,13 @@ from models.growth._newton import Minimum
 from models.growth._periods import Periods
 from models.growth._profile import REMAINING, Ends, find_ends
 from models.growth._result import GrowthFit, Interval, Named
-from models.growth._verdict import UNBOUNDED_TOTAL, allowed_drop, finite
+from models.growth._verdict import (
+    LARGEST_MULTIPLE,
+    LOOSE_TOTAL,
+    UNBOUNDED_TOTAL,
+    allowed_drop,
+    finite,
+)
 
 
 class _End(NamedTuple):
@@ -58,27 +64,32 @@ def with_intervals(
             further = max if side > 0 else min
             end = side * math.inf if math.isnan(value) else value
             bounds[row][name][side] = further(bounds[row][name][side], end)
-    return {row: _completed(fit, bounds[row]) if fit.usable else fit for row, fit in fits.items()}
+    return {
+        row: _completed(fit, bounds[row], periods.totals[row]) if fit.usable else fit
+        for row, fit in fits.items()
+    }
 
 
 def _estimates_as_bounds(fit: GrowthFit) -> dict[str, dict[int, float]]:
     estimates = {**fit.params, REMAINING: fit.remaining}
     bounds = {name: {-1: value, 1: value} for name, value in estimates.items() if value is not None}
     if "a" in bounds and fit.total is None:
-        # A total is withheld precisely when it has no upper end.
+        # A total that was withheld has no upper end worth finding.
         bounds["a"][1] = math.inf
     return bounds
 
 
-def _completed(fit: GrowthFit, bounds: Mapping[str, Mapping[int, float]]) -> GrowthFit:
+def _completed(fit: GrowthFit, bounds: Mapping[str, Mapping[int, float]], seen: float) -> GrowthFit:
     intervals: dict[str, Interval] = {
         name: (finite(ends[-1] if name == SIGNED else max(ends[-1], 0.0)), finite(ends[1]))
         for name, ends in bounds.items()
     }
     remaining = intervals.pop(REMAINING, None)
     named = Named(tuple(intervals), tuple(intervals.values()))
-    if remaining is not None and remaining[1] is None:
-        return replace(
-            fit, intervals=named, total=None, remaining=None, remaining_reason=UNBOUNDED_TOTAL
-        )
+    if remaining is None:
+        return replace(fit, intervals=named)
+    most = remaining[1]
+    if most is None or seen + most > LARGEST_MULTIPLE * seen:
+        reason = UNBOUNDED_TOTAL if most is None else LOOSE_TOTAL
+        return replace(fit, intervals=named, total=None, remaining=None, remaining_reason=reason)
     return replace(fit, intervals=named, remaining_interval=remaining)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from models._arguments import require_nonnegative, require_positive
 from models.growth._curve import Curve
 from models.growth._model import Floats
+from models.growth._quiet import Record
 from models.status import Status
 
 Interval = tuple[float | None, float | None]
@@ -68,6 +69,7 @@ class GrowthFit:
     bic: float | None = None
     mse: float | None = None
     dispersion: float | None = None
+    noise: float | None = None
     gof_p_value: float | None = None
     intervals: Mapping[str, Interval] = field(default=Named())
     total: float | None = None
@@ -77,6 +79,7 @@ class GrowthFit:
     intensity: float | None = None
     mtbf: float | None = None
     _curve: Curve | None = field(default=None, repr=False)
+    _record: Record | None = field(default=None, repr=False)
 
     @property
     def usable(self) -> bool:
@@ -92,9 +95,14 @@ class GrowthFit:
         return self._evaluate(Curve.intensity, t)
 
     def chance_of_no_bug(self, length: float = 1.0) -> float | None:
-        """The Poisson chance of no bug in the `length` of time after the last period."""
+        """The chance of no bug in the `length` of time after the last period, at today's rate.
+
+        It weighs the curve against how often recent periods were empty.
+        """
         require_nonnegative("length", length)
-        return None if self._curve is None else math.exp(-self._curve.expected_after_end(length))
+        if self._curve is None or self._record is None:
+            return None
+        return self._record.chance_of_no_bug(self._curve, length)
 
     def time_to_intensity(self, target: float) -> float | None:
         """Time after the last period until the intensity is at most `target` for good.

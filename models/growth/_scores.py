@@ -1,5 +1,6 @@
 """How well a fitted curve describes the counts."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,19 +8,21 @@ from scipy import special
 
 from models.growth._model import Floats, Indices, Tails
 from models.growth._periods import Periods
+from models.growth._quiet import Record, records
 
-# Expected bugs in each pool of neighbouring periods. The chi-square law needs about five;
-# the dispersion only needs protection from expectations near zero.
-_POOL_FOR_TEST = 5.0
-_POOL_FOR_DISPERSION = 1.0
+# Expected bugs in each pool of neighbouring periods, against expectations near zero.
+_POOL = 1.0
+# The shape is judged on this many stretches of time, each with the same expected bugs.
+_STRETCHES = 8
 
 
 class Scores(NamedTuple):
-    """One entry a series; NaN where too few pools are left."""
+    """One entry a series; NaN where too few periods are left."""
 
     log_likelihood: Floats
     mse: Floats
     dispersion: Floats
+    noise: Floats
     gof_p_value: Floats
 
 
@@ -32,6 +35,10 @@ class Scorer:
         each = np.split(periods.counts, periods.firsts[1:])
         self._observed = np.concatenate([counts.cumsum() for counts in each])
         self._perfect = periods.sum(_log_poisson_peak(periods.counts))
+
+    @cached_property
+    def records(self) -> list[Record]:
+        return records(self.periods)
 
     def take(self, rows: Indices) -> "Scorer":
         return self if rows.size == self.periods.sizes.size else Scorer(self.periods.take(rows))
@@ -47,35 +54,59 @@ class Scorer:
         before = np.empty_like(cumulative)
         before[1:] = cumulative[:-1]
         before[periods.firsts] = 0.0
-        fine, fine_freedom = self._pearson(expected, before, _POOL_FOR_DISPERSION, parameter_count)
-        coarse, freedom = self._pearson(expected, before, _POOL_FOR_TEST, parameter_count)
+        noise, p_value = self._shape_test(expected, before, parameter_count)
         return Scores(
             log_likelihood=self._perfect - periods.sum(shortfall),
             mse=periods.sum(np.square(cumulative - self._observed)) / periods.sizes,
-            dispersion=fine / fine_freedom,
-            gof_p_value=special.chdtrc(freedom, coarse),
+            dispersion=self._dispersion(expected, before, parameter_count),
+            noise=noise,
+            gof_p_value=p_value,
         )
 
-    def _pearson(
-        self, expected: Floats, before: Floats, pool: float, parameter_count: int
+    def _shape_test(
+        self, expected: Floats, before: Floats, parameter_count: int
     ) -> tuple[Floats, Floats]:
-        """Pearson's statistic over pooled periods, and its degrees of freedom."""
+        """The scatter within stretches, and the p-value of the stretches' sums given that scatter.
+
+        Scatter about the curve itself would absorb the misfit that it is meant to expose.
+        """
+        periods, counts = self.periods, self.periods.counts
+        progress = (before + expected / 2) / self._totals
+        starts = self._openings(np.minimum(_STRETCHES * progress, _STRETCHES - 0.5)).nonzero()[0]
+        seen, due = np.add.reduceat(counts, starts), np.add.reduceat(expected, starts)
+        local = expected * (seen / due).repeat(np.diff(starts, append=counts.size))
+        within = periods.sum(np.where(local > 0, np.square(counts - local) / local, 0.0))
+        firsts = starts.searchsorted(periods.firsts)
+        between = np.add.reduceat(np.square(seen - due) / due, firsts)
+        stretches = np.diff(firsts, append=starts.size)
+        enough = (stretches > parameter_count) & (periods.sizes >= 2 * stretches)
+        noise = np.where(enough, within / (periods.sizes - stretches), np.nan)
+        ratio = between / (stretches - parameter_count) / np.maximum(noise, 1.0)
+        return noise, special.fdtrc(stretches - parameter_count, periods.sizes - stretches, ratio)
+
+    def _openings(self, levels: Floats) -> np.ndarray:
+        """Which periods start a series, or reach a new whole number of `levels`."""
+        # The nudge keeps rounding from deciding where groups end when the curve is a straight line.
+        whole = np.floor(levels + 1e-7)
+        opens = np.empty(whole.size, dtype=bool)
+        opens[1:] = whole[1:] > whole[:-1]
+        opens[self.periods.firsts] = True
+        return opens
+
+    def _dispersion(self, expected: Floats, before: Floats, parameter_count: int) -> Floats:
+        """Pearson's statistic over pooled periods, for each degree of freedom."""
         periods = self.periods
-        # The nudge keeps rounding from deciding where pools end when the curve is a straight line.
-        level = np.floor(before / pool + 1e-7)
-        opens = np.empty(level.size, dtype=bool)
-        opens[1:] = level[1:] > level[:-1]
-        opens[periods.firsts] = True
+        opens = self._openings(before / _POOL)
         starts = opens.nonzero()[0]
         # A pool left with less than half its due joins the one before.
-        opens[starts[np.add.reduceat(expected, starts) < 0.4999 * pool]] = False
+        opens[starts[np.add.reduceat(expected, starts) < 0.4999 * _POOL]] = False
         opens[periods.firsts] = True
         starts = opens.nonzero()[0]
         due = np.add.reduceat(expected, starts)
         terms = np.square(np.add.reduceat(periods.counts, starts) - due) / due
         firsts = starts.searchsorted(periods.firsts)
         freedom = starts.searchsorted(periods.lasts, side="right") - firsts - parameter_count
-        return np.add.reduceat(terms, firsts), np.where(freedom > 0, freedom, np.nan)
+        return np.add.reduceat(terms, firsts) / np.where(freedom > 0, freedom, np.nan)
 
 
 def _log_poisson_peak(counts: Floats) -> Floats:

@@ -11,12 +11,15 @@ from models.growth._curve import Curve, log_slope
 from models.growth._model import Floats, Model
 from models.growth._newton import Minimum
 from models.growth._periods import LOG_IMPOSSIBLE
+from models.growth._quiet import Record
 from models.growth._result import GrowthFit, Named
 from models.growth._scores import Scorer
 from models.status import Status
 
-# A fitted total more than this many times the bugs seen is an artefact of the curve's far tail.
-_LARGEST_MULTIPLE = 1000
+# A total over this many times the bugs seen comes from the curve's tail, and not from the data.
+LARGEST_MULTIPLE = 10
+# Past this multiple, `a` is not even of use for drawing the curve.
+_LARGEST_PARAMETER = 1000
 
 UNBOUNDED_TOTAL = (
     "the data also agree with an unlimited number of bugs, so the total is not identified"
@@ -25,7 +28,11 @@ _BEFORE_PEAK = "the curve is still rising, so its total rests on the assumed sha
 _NO_TOTAL = "this model has no total: it expects bugs for ever"
 _NO_FINITE_TOTAL = "the likelihood is highest with an unlimited number of bugs"
 _REMOTE_TOTAL = (
-    f"the fitted total is over {_LARGEST_MULTIPLE:,} times the bugs seen, so it is not identified"
+    f"the fitted total is over {LARGEST_MULTIPLE} times the bugs seen, so it is not identified"
+)
+LOOSE_TOTAL = (
+    f"the data also agree with over {LARGEST_MULTIPLE} times the bugs seen, "
+    "so the total is not identified"
 )
 _ON_BOUND = "a parameter is at the end of its range"
 _NOT_CONVERGED = "the search for the highest likelihood did not settle"
@@ -37,6 +44,7 @@ class _Estimate(NamedTuple):
     log_likelihood: float
     mse: float
     dispersion: float
+    noise: float
     gof_p_value: float
     intensity: float
     is_rising: float
@@ -92,7 +100,9 @@ def judge(
         for row, cells in zip(rows.tolist(), np.array(columns).T.tolist(), strict=True):
             estimate = _Estimate(*cells[:split])
             fitted = Curve(curve.name, tuple(cells[end:]), estimate.log_multiplier, estimate.span)
-            fits[row] = _result(model, curve, estimate, cells[split:end], fitted, level_drop)
+            fits[row] = _result(
+                model, curve, estimate, cells[split:end], fitted, scorer.records[row], level_drop
+            )
     return [fits[row] for row in range(periods.sizes.size)]
 
 
@@ -119,7 +129,7 @@ def _status(model: Model, curve: Model, estimate: _Estimate) -> tuple[Status, st
         return Status.NOT_CONVERGED, _NOT_CONVERGED
     if model.has_total and not curve.has_total:
         return Status.NO_FINITE_TOTAL, _becomes(_NO_FINITE_TOTAL, curve.name)
-    if model.has_total and estimate.log_odds_left > math.log(_LARGEST_MULTIPLE - 1):
+    if model.has_total and estimate.log_odds_left > math.log(LARGEST_MULTIPLE - 1):
         return Status.NOT_IDENTIFIED, _REMOTE_TOTAL
     if curve is not model:
         return Status.ON_BOUND, _becomes(_ON_BOUND, curve.name)
@@ -139,6 +149,7 @@ def _result(
     estimate: _Estimate,
     params: list[float],
     fitted: Curve,
+    record: Record,
     level_drop: float,
 ) -> GrowthFit:
     status, reason = _status(model, curve, estimate)
@@ -150,7 +161,9 @@ def _result(
     if not model.has_total:
         withheld = _NO_TOTAL
     elif status in (Status.NO_FINITE_TOTAL, Status.NOT_IDENTIFIED):
-        withheld, values[0] = reason, None
+        withheld = reason
+        if not curve.has_total or estimate.log_odds_left > math.log(_LARGEST_PARAMETER - 1):
+            values[0] = None
     elif estimate.lead_over_no_total <= allowed_drop(level_drop, dispersion):
         withheld = UNBOUNDED_TOTAL
     elif estimate.is_rising:
@@ -167,6 +180,7 @@ def _result(
         bic=count * math.log(estimate.periods) - 2 * estimate.log_likelihood,
         mse=estimate.mse,
         dispersion=dispersion,
+        noise=finite(estimate.noise),
         gof_p_value=finite(estimate.gof_p_value),
         total=None if withheld else values[0],
         remaining=None if withheld else estimate.bugs * math.exp(estimate.log_odds_left),
@@ -174,6 +188,7 @@ def _result(
         intensity=finite(estimate.intensity),
         mtbf=finite(1 / estimate.intensity) if estimate.intensity > 0 else None,
         _curve=fitted,
+        _record=record,
     )
 
 

@@ -117,7 +117,6 @@ def test_figures_follow_from_the_reported_parameters(model):
     assert fit.cumulative([0, 3.3, end, 90]) == pytest.approx(curve([0, 3.3, end, 90]))
     assert fit.intensity_at(7.5) == pytest.approx(slope(7.5))
     assert (fit.intensity, fit.mtbf) == pytest.approx((slope(end), 1 / slope(end)))
-    assert fit.chance_of_no_bug(0.1) == pytest.approx(math.exp(curve(end) - curve(end + 0.1)))
     wait = fit.time_to_intensity(fit.intensity / 2)
     if model == "constant":
         assert wait is None
@@ -197,13 +196,6 @@ def test_intervals_cover_simulated_truth(dispersion):
         (800 * math.exp(-2), [fit.remaining_interval for fit in fits]),
     ]:
         assert 0.86 < np.mean([lower < truth < upper for lower, upper in intervals]) < 0.94
-
-
-def test_goodness_of_fit_is_pearsons_test_when_counts_are_large():
-    counts = [31, 18, 25, 22, 35, 19]
-    fit, pearson = fit_one(counts, "constant"), stats.chisquare(counts)
-    assert fit.gof_p_value == pytest.approx(pearson.pvalue)
-    assert fit.dispersion == pytest.approx(pearson.statistic / 5)
 
 
 def test_goodness_of_fit_holds_its_size_on_sparse_counts_and_rejects_a_wrong_curve():
