@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+SCRIPTS := pipeline/publish/report/scripts
+export DENO_NO_UPDATE_CHECK := 1
 
 .PHONY: demo install test lint benchmarks constraints
 
@@ -19,6 +21,9 @@ lint: .venv/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/deno lint --quiet $(SCRIPTS)
+	$(BIN)/deno check --quiet --config $(SCRIPTS)/deno.json $(SCRIPTS)
+	$(BIN)/deno fmt --quiet --check $(SCRIPTS)
 
 benchmarks: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks $(ONLY)

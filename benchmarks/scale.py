@@ -37,14 +37,15 @@ _TABLES = """
 import sys
 from pipeline.archive.ingest import ingest
 from pipeline.config.loading import load_config
-from pipeline.discretise.build import build_tables
+from pipeline.run import build_tables
 config = load_config(f"{sys.argv[1]}/config.yaml")
 with config.workspace.locked():
-    assert not ingest(config, "debian").error and build_tables(config, "debian")
+    assert not ingest(config, "debian").error
+    build_tables(config, "debian")
 """
 _COMMAND = """
 import sys
-from flows.cli import main
+from bugtide.cli import main
 main([sys.argv[2], "--direct", "--config", f"{sys.argv[1]}/config.yaml"])
 """
 

@@ -1,4 +1,4 @@
-"""Prefect flows, schedules, the command line and the demo. Internal, like `pipeline`."""
+"""Prefect: the flows, the schedule, the server and the cluster."""
 
 import os
 

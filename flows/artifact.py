@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from flows.commands.outcome import funnel_row
-from flows.terminal import number, span
-from pipeline.snapshots import Snapshot
+from pipeline.publish.plain_text import funnel_row, number, span
+from pipeline.workspace.snapshots import Snapshot
 
 _MOST_PROJECTS = 25
 

@@ -14,18 +14,18 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
 
-from flows import terminal
 from flows.artifact import summary_markdown
-from pipeline.archive.harvest import Sweep
-from pipeline.archive.health import Health, read_health
+from pipeline import console
 from pipeline.archive.ingest import ingest
+from pipeline.archive.recorder import Sweep
 from pipeline.assess.batches import Batch, Results, assess_batch
 from pipeline.config.loading import load_config
 from pipeline.errors import BugtideError, SourceError, TransientError
 from pipeline.progress import SILENT, Progress, log
 from pipeline.run import RunResult, Stages, worker_pool
-from pipeline.snapshots import Snapshot
-from pipeline.storage import checksum
+from pipeline.workspace.health import Health, read_health
+from pipeline.workspace.snapshots import Snapshot
+from pipeline.workspace.storage import checksum
 
 TABLES_CHANGED = "bugtide.tables.changed"
 
@@ -237,13 +237,13 @@ def update_snapshot_flow(config: str) -> RunResult:
 @contextmanager
 def _served(config: str) -> Iterator[_FlowStages]:
     """A served run is a process of its own, whose outcome the operator must see too."""
-    terminal.show_notes()
+    console.show_notes()
     try:
         stages = _FlowStages(config)
         with stages.config.workspace.locked():
             yield stages
     except (BugtideError, OSError) as error:
-        terminal.complain(str(error))
+        console.complain(str(error))
         raise
 
 

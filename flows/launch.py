@@ -1,65 +1,56 @@
-"""Start a run from the command line, as a Prefect flow or directly."""
+"""The ways to run the stages that need more than this process: a cluster, or Prefect."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
-from flows import terminal
 from flows.cluster import check_cluster, map_on_cluster
-from flows.interruption import ending_promptly
-from pipeline.archive.harvest import Sweep
+from pipeline.archive.recorder import Sweep
 from pipeline.assess.batches import Batch, Results
-from pipeline.config.loading import load_config
+from pipeline.config.sections import Config
+from pipeline.progress import Progress
 from pipeline.run import RunResult, Stages
 
 
-class _DirectStages(Stages):
+class ClusterStages(Stages):
+    """Without Prefect, but with the fitting on the config's Dask cluster."""
+
+    def __init__(self, config: Config, progress: Progress) -> None:
+        super().__init__(config, progress)
+        self._address = str(config.runner.dask_scheduler)
+        check_cluster(self._address)
+
     def map(self, batches: Sequence[Batch]) -> Iterable[Results]:
-        address = self.config.runner.dask_scheduler
-        return map_on_cluster(address, batches) if address else super().map(batches)
+        return map_on_cluster(self._address, batches)
 
 
-def refresh(
-    path: Path, only: Sequence[str] = (), full: bool = False, accept: bool = False, *, direct: bool
-) -> RunResult:
-    with _checked(path) as stages:
-        stages.sources_to_fetch(only)
-        if direct:
-            return stages.refresh(only, Sweep(full or accept, accept))
-        with _prefect(stages):
+class AsFlows:
+    """Mistakes are found before Prefect is started, which takes many seconds."""
+
+    def __init__(self, stages: Stages, config_file: Path) -> None:
+        self._stages, self._config = stages, str(config_file)
+
+    def refresh(self, only: Sequence[str], sweep: Sweep) -> RunResult:
+        self._stages.sources_to_fetch(only)
+        with self._prefect():
             from flows.flows import refresh_flow
 
-            return refresh_flow(str(path.absolute()), list(only), full or accept, accept)
+            return refresh_flow(self._config, list(only), sweep.full, sweep.accept_shrinkage)
 
-
-def rebuild(path: Path, cutoff: datetime | None, *, direct: bool) -> RunResult:
-    with _checked(path) as stages:
-        stages.check_archive()
-        if direct:
-            return stages.rebuild(cutoff)
-        with _prefect(stages):
+    def rebuild(self, cutoff: datetime | None) -> RunResult:
+        self._stages.check_archive()
+        with self._prefect():
             from flows.flows import rebuild_flow
 
-            return rebuild_flow(str(path.absolute()), cutoff)
+            return rebuild_flow(self._config, cutoff)
 
+    @contextmanager
+    def _prefect(self) -> Iterator[None]:
+        progress = self._stages.progress
+        progress.update("starting Prefect", 0, 1)
+        from flows.flows import connected
 
-@contextmanager
-def _checked(path: Path) -> Iterator[Stages]:
-    """Mistakes are found before Prefect is started, which takes many seconds."""
-    config = load_config(path)
-    config.workspace.check()
-    if config.runner.dask_scheduler:
-        check_cluster(config.runner.dask_scheduler)
-    with terminal.progress() as progress:
-        yield _DirectStages(config, progress)
-
-
-@contextmanager
-def _prefect(stages: Stages) -> Iterator[None]:
-    stages.progress.update("starting Prefect", 0, 1)
-    from flows.flows import connected
-
-    with ending_promptly(), connected(stages.progress):
-        stages.progress.update("starting Prefect", 1, 1)
-        yield
+        with connected(progress):
+            progress.update("starting Prefect", 1, 1)
+            yield

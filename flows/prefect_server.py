@@ -17,7 +17,7 @@ import requests
 
 from pipeline.errors import BugtideError, InputError
 from pipeline.progress import log
-from pipeline.workspace import Workspace
+from pipeline.workspace.layout import Workspace
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 4200

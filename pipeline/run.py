@@ -7,23 +7,28 @@ its methods to run them as flows and tasks.
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from multiprocessing import get_context
 from pathlib import Path
 
-from pipeline.archive.harvest import Sweep
-from pipeline.archive.health import Health
 from pipeline.archive.ingest import ingest
+from pipeline.archive.parsed import ParsedArchive
+from pipeline.archive.recorder import Sweep
+from pipeline.archive.state import archive_state
 from pipeline.assess.batches import Batch, Results, assess_batch
 from pipeline.assess.inputs import Inputs, gather_inputs
 from pipeline.assess.stage import assess
+from pipeline.clean.bugs import Context, clean
 from pipeline.config.sections import Config
-from pipeline.discretise.build import build_tables, drop_unconfigured
+from pipeline.discretise.stage import observed_until, write_tables
 from pipeline.errors import BugtideError, InputError
 from pipeline.progress import SILENT, Progress
 from pipeline.publish.stage import publish, sound_latest
-from pipeline.snapshots import Snapshot
+from pipeline.workspace.health import Health
+from pipeline.workspace.manifests import drop_unconfigured, tables_hold
+from pipeline.workspace.snapshots import Snapshot
+from pipeline.workspace.versions import software
 
 
 @dataclass(frozen=True)
@@ -127,6 +132,45 @@ class Stages:
         snapshot = publish(self.config, gather_inputs(self.config), staged)
         self.progress.update("publishing", 1, 1)
         return snapshot.path
+
+
+def build_tables(
+    config: Config,
+    name: str,
+    *,
+    cutoff: datetime | None = None,
+    from_scratch: bool = False,
+    progress: Progress = SILENT,
+) -> None:
+    """Bring a source's tables in line with its archive: read it, clean and discretise."""
+    workspace, source = config.workspace, config.sources[name]
+    archive = ParsedArchive(workspace, name, source)
+    if not archive.journal.settled:
+        return
+    inputs = {
+        **archive.identity(),
+        "source": source.model_dump(mode="json", include=set(source.shaping_keys)),
+        "cleaning": config.cleaning.model_dump(mode="json"),
+        "as_of": cutoff,
+        "software": software(),
+    }
+    if not from_scratch and tables_hold(workspace, name, inputs):
+        return
+
+    archive.load(progress, use_cache=not from_scratch).save()
+    progress.update(f"{name}: building tables", 0, 1)
+    state = archive_state(archive, archive.journal.settled)
+    commit = archive.journal.commits[-1]
+    # Two days cover any time zone that a file or a server may have got wrong.
+    latest = datetime.fromisoformat(commit["at"]) + timedelta(days=2)
+    context = Context(name, source, config.cleaning, archive.people, latest)
+    cleaned = clean(state, context)
+    observed = observed_until(source, commit, cleaned.bugs, latest)
+    if cutoff:
+        observed = observed.before(cutoff)
+        cleaned = clean(state, replace(context, cutoff=cutoff))
+    write_tables(workspace, name, inputs, state, cleaned, observed)
+    progress.update(f"{name}: building tables", 1, 1)
 
 
 @contextmanager

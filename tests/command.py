@@ -11,7 +11,7 @@ from pathlib import Path
 
 import yaml
 
-from flows.cli import main
+from bugtide.cli import main
 
 EXECUTABLE = str(Path(sys.executable).with_name("bugtide"))
 

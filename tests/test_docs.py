@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 import yaml
 
-from flows.demo.bugzilla import SampleBugzilla
-from flows.demo.server import Response, serving
+from bugtide.demo.bugzilla import SampleBugzilla
+from bugtide.demo.server import Response, serving
 from pipeline.config.loading import load_config
 from tests.command import bugtide, bugzilla_source, write_config
 from tests.exports import fading, filings, write_export

@@ -10,7 +10,7 @@ from typing import get_args
 import typer
 from pydantic import BaseModel
 
-from flows.cli import app
+from bugtide.cli import app
 from pipeline.config.sections import Config
 from pipeline.tables.core import CORE_TABLES
 from pipeline.tables.results import PROJECT_TABLES

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from pipeline.versions import FORMAT_VERSION
+from pipeline.workspace.versions import FORMAT_VERSION
 from tests.command import bugtide, latest
 
 

@@ -4,11 +4,12 @@ from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 
-from flows.demo.server import SampleBug
-from pipeline.archive.harvest import Sweep
+from bugtide.demo.server import SampleBug
 from pipeline.archive.ingest import ingest
+from pipeline.archive.recorder import Sweep
 from pipeline.config.loading import build_config
-from pipeline.discretise.build import build_tables, read_manifest
+from pipeline.run import build_tables
+from pipeline.workspace.manifests import read_manifest
 
 
 def at(text):

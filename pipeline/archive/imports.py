@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.archive.journal import pack
-from pipeline.archive.ledger import Ledger
+from pipeline.archive.parsed import ParsedArchive
 from pipeline.config.sources import FileSource
 from pipeline.errors import InputError
+from pipeline.formats.unpacking import read_saved_file
 from pipeline.progress import Progress
-from pipeline.sources.files import FORMAT, read_saved_file
+from pipeline.sources.files import FORMAT
 from pipeline.sources.records import Parsed
-from pipeline.storage import checksum
-from pipeline.workspace import Workspace
+from pipeline.workspace.layout import Workspace
+from pipeline.workspace.storage import checksum
 
 _OUR_NAMES = ("raw", "tables", "snapshots", "state", "cache", "workspace.json", "config.yaml")
 
@@ -27,10 +28,10 @@ class _Found:
 
 
 def import_files(
-    ledger: Ledger, source: FileSource, workspace: Workspace, progress: Progress
+    archive: ParsedArchive, source: FileSource, workspace: Workspace, progress: Progress
 ) -> None:
     """Archive the files that are new or changed. If one cannot be read, none is archived."""
-    journal = ledger.journal
+    journal = archive.journal
     archived = {e["name"]: e["sha256"] for e in journal.entries if e["kind"] == "page"}
     files = _find(source, workspace)
     fresh = []
@@ -41,15 +42,15 @@ def import_files(
                 packing = packer.submit(pack, body)
                 # In a folder, a file that is no export becomes a reject rather than an error.
                 context = {"in_folder": not found.named_outright}
-                parsed = ledger.parse(FORMAT, body, found.name, context)
+                parsed = archive.parse(FORMAT, body, found.name, context)
                 fresh.append((found, packing.result(), context, parsed))
-            progress.update(f"{ledger.name}: reading files", done, len(files))
-    if not len(ledger.table("records")):
+            progress.update(f"{archive.name}: reading files", done, len(files))
+    if not len(archive.table("records")):
         _refuse_emptiness([(found.name, parsed) for found, _, _, parsed in fresh])
     for found, page, context, parsed in fresh:
-        ledger.add(journal.append_page(FORMAT, page, found.name, context), parsed)
+        archive.add(journal.append_page(FORMAT, page, found.name, context), parsed)
     if len(journal.entries) > journal.settled:
-        ledger.add(journal.append("commit"), Parsed())
+        archive.add(journal.append("commit"), Parsed())
 
 
 def _refuse_emptiness(files: list[tuple[str, Parsed]]) -> None:

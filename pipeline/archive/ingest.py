@@ -4,17 +4,17 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from pipeline.archive.harvest import ArchiveHarvest, Sweep
-from pipeline.archive.health import Health, read_health, write_health
 from pipeline.archive.imports import import_files
-from pipeline.archive.ledger import Ledger
+from pipeline.archive.parsed import ParsedArchive
+from pipeline.archive.recorder import ArchiveRecorder, Sweep
 from pipeline.config.sections import Config
 from pipeline.config.sources import FileSource, LiveSource
 from pipeline.errors import BugtideError, InputError, PausedError, TransientError
 from pipeline.progress import SILENT, Progress, log
 from pipeline.sources.budget import Budget
 from pipeline.sources.client import Client
-from pipeline.sources.registry import connector
+from pipeline.sources.registry import connectors
+from pipeline.workspace.health import Health, read_health, write_health
 
 
 def ingest(
@@ -26,14 +26,15 @@ def ingest(
     health = Health(last_attempt=now, last_success=read_health(workspace, name).last_success)
     clients: list[Client] = []
     try:
-        ledger = Ledger(workspace, name, source).load(progress)
+        archive = ParsedArchive(workspace, name, source).load(progress)
         try:
             if isinstance(source, FileSource):
-                import_files(ledger, source, workspace, progress)
+                import_files(archive, source, workspace, progress)
             else:
-                _walk(config, ledger, source, sweep or Sweep(), progress, clients)
+                assert isinstance(source, LiveSource)
+                _walk(config, archive, source, sweep or Sweep(), progress, clients)
         finally:
-            ledger.save()
+            archive.save()
         health = replace(health, last_success=now)
     except BugtideError as error:
         health = replace(
@@ -54,7 +55,7 @@ def ingest(
 
 def _walk(
     config: Config,
-    ledger: Ledger,
+    archive: ParsedArchive,
     source: LiveSource,
     sweep: Sweep,
     progress: Progress,
@@ -64,14 +65,14 @@ def _walk(
     budget = Budget(state / "hosts", source.min_interval, *source.request_limits())
     with closing(Client(source, budget, config.contact)) as client:
         clients.append(client)
-        notes = state / "walks" / f"{ledger.name}.jsonl"
-        harvest = ArchiveHarvest(ledger, source, client, notes, sweep, progress)
-        connector(config.sources[ledger.name].kind).fetch(source, client, harvest)
-        if not harvest.committed:
-            harvest.commit()
-    if harvest.resumed:
+        notes = state / "walks" / f"{archive.name}.jsonl"
+        recorder = ArchiveRecorder(archive, source, client, notes, sweep, progress)
+        connectors()[source.kind].fetch(source, client, recorder)
+        if not recorder.committed:
+            recorder.commit()
+    if recorder.resumed:
         # Bugs that the first part of the walk had passed may have changed during the break.
         try:
-            _walk(config, ledger, source, replace(sweep, full=False), progress, clients)
+            _walk(config, archive, source, replace(sweep, full=False), progress, clients)
         except PausedError as pause:
-            log.warning("%s is whole as of the start of its walk. %s", ledger.name, pause)
+            log.warning("%s is whole as of the start of its walk. %s", archive.name, pause)

@@ -16,7 +16,14 @@ from typing import Any, NamedTuple
 from isal import igzip
 
 from pipeline.errors import BugtideError
-from pipeline.storage import append_line, checksum, fingerprint, plain, read_lines, write_bytes
+from pipeline.workspace.storage import (
+    append_line,
+    checksum,
+    fingerprint,
+    plain,
+    read_lines,
+    write_bytes,
+)
 
 Entry = dict[str, Any]
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from pipeline.storage import append_line, plain, read_lines
+from pipeline.workspace.storage import append_line, plain, read_lines
 
 
 class Walk:

@@ -13,9 +13,9 @@ from pipeline.assess.outlook import outlook_rows
 from pipeline.assess.series import Series
 from pipeline.config.sections import Fitting
 from pipeline.errors import BugtideError
-from pipeline.storage import fingerprint
 from pipeline.tables.results import CURVES, FITS, SERIES, SERIES_TABLES
-from pipeline.versions import software
+from pipeline.workspace.storage import fingerprint
+from pipeline.workspace.versions import software
 
 Results = dict[str, pa.Table]
 

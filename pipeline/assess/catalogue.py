@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from pipeline.config.sections import COMBINED, Config
 from pipeline.config.sources import LiveSource
-from pipeline.discretise.build import Manifest
 from pipeline.discretise.months import month_of, months_of
 from pipeline.tables.core import BUGS
+from pipeline.workspace.manifests import Manifest
 
 _COLUMNS = [
     *("project", "component", "version", "os", "opened_at", "closed_at", "closed_at_quality"),
@@ -28,7 +28,7 @@ class UnknownProjectError(LookupError):
     """The config names a project that the tables do not hold. The message says what to do."""
 
 
-class Shelf:
+class SourceBugs:
     """One source's bugs, sorted by project and filing time, with array views of the columns."""
 
     def __init__(self, bugs: pa.Table) -> None:
@@ -72,7 +72,7 @@ class Project:
     name: str
     observed_until: datetime
     simulated: bool
-    shelf: Shelf
+    source_bugs: SourceBugs
     span: slice
     members: tuple[str, ...] = ()
 
@@ -92,28 +92,30 @@ class Project:
     @property
     def bugs(self) -> pa.Table:
         """All its rows of the `bugs` table, by filing time, without ids, titles and raw words."""
-        return self.shelf.bugs.slice(self.span.start, self.span.stop - self.span.start)
+        return self.source_bugs.bugs.slice(self.span.start, self.span.stop - self.span.start)
 
     @property
     def counted_rows(self) -> np.ndarray:
-        """Where its counted bugs are on the shelf."""
-        return np.flatnonzero(self.shelf.counted[self.span]) + int(self.span.start)
+        """Where its counted bugs are among its source's."""
+        return np.flatnonzero(self.source_bugs.counted[self.span]) + int(self.span.start)
 
 
 class Catalogue:
     def __init__(self, config: Config, manifests: dict[str, Manifest]) -> None:
         self.projects: list[Project] = []
-        self.shelves: dict[str, Shelf] = {}
+        self.bugs_by_source: dict[str, SourceBugs] = {}
         self.warnings: list[str] = []
         self._config = config
         for source, manifest in manifests.items():
-            shelf = Shelf(BUGS.read(config.workspace.partition(BUGS.name, source), _COLUMNS))
+            source_bugs = SourceBugs(
+                BUGS.read(config.workspace.partition(BUGS.name, source), _COLUMNS)
+            )
             until = partial(_observed_until, manifest)
             simulated = config.sources[source].simulated
-            self.shelves[source] = shelf
+            self.bugs_by_source[source] = source_bugs
             self.projects += [
-                Project(source, name, until(name), simulated, shelf, span)
-                for name, span in shelf.spans().items()
+                Project(source, name, until(name), simulated, source_bugs, span)
+                for name, span in source_bugs.spans().items()
             ]
         self._add_combined()
 
@@ -136,7 +138,7 @@ class Catalogue:
 
     def _explain_absence(self, reference: str) -> str:
         source = reference.partition("/")[0]
-        if source in self._config.sources and source not in self.shelves:
+        if source in self._config.sources and source not in self.bugs_by_source:
             return f"{reference!r} has no bugs yet, because its source has not been fetched"
         names = [p.label if "/" in reference else p.name for p in self.projects]
         close = difflib.get_close_matches(reference, names, n=1)
@@ -156,15 +158,17 @@ class Catalogue:
         for name, members in groups.items():
             bugs = pa.concat_tables(member.bugs for member in members).sort_by("opened_at")
             joined.append(bugs.set_column(0, "project", pa.repeat(name, len(bugs))))
-        shelf = self.shelves[COMBINED] = Shelf(
+        source_bugs = self.bugs_by_source[COMBINED] = SourceBugs(
             pa.concat_tables(b.replace_schema_metadata() for b in joined)
         )
-        for name, span in shelf.spans().items():
+        for name, span in source_bugs.spans().items():
             members = groups[name]
             simulated = any(member.simulated for member in members)
             labels = tuple(member.label for member in members)
             until = self._jointly_observed(name, members)
-            self.projects.append(Project(COMBINED, name, until, simulated, shelf, span, labels))
+            self.projects.append(
+                Project(COMBINED, name, until, simulated, source_bugs, span, labels)
+            )
 
     def _members(self, name: str) -> list[Project]:
         members = {}
@@ -204,5 +208,5 @@ def _first_filing(project: Project) -> datetime:
     rows = project.counted_rows
     if not len(rows):
         return project.observed_until
-    first: datetime = project.shelf.opened_at[rows[0]].item()
+    first: datetime = project.source_bugs.opened_at[rows[0]].item()
     return first.replace(tzinfo=UTC)

@@ -12,8 +12,8 @@ from pipeline.assess.series import Series
 from pipeline.config.sections import Fitting
 from pipeline.discretise.months import first_day
 from pipeline.progress import log
-from pipeline.storage import plain
 from pipeline.tables.results import SERIES_KEY
+from pipeline.workspace.storage import plain
 
 _CURVE_POINTS = 48
 _CURVES_KEPT = 3

@@ -7,10 +7,10 @@ from typing import Any
 
 from pipeline.assess.studies import outside_inputs
 from pipeline.config.sections import Config
-from pipeline.discretise.build import Manifest, built_manifests, wound_back_to
-from pipeline.freshness import Freshness, freshness
-from pipeline.storage import fingerprint, plain
-from pipeline.versions import software
+from pipeline.workspace.freshness import Freshness, freshness
+from pipeline.workspace.manifests import Manifest, built_manifests, wound_back_to
+from pipeline.workspace.storage import fingerprint, plain
+from pipeline.workspace.versions import software
 
 _SHAPING_SECTIONS = ("projects", "releases", "fitting", "systems")
 

@@ -8,10 +8,10 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from pipeline.assess.catalogue import Catalogue, Project, Shelf, UnknownProjectError
+from pipeline.assess.catalogue import Catalogue, Project, SourceBugs, UnknownProjectError
 from pipeline.config.sections import Config, Release
 from pipeline.discretise.months import first_day, month_of
-from pipeline.storage import checksum
+from pipeline.workspace.storage import checksum
 
 # A few early bugs, a year or more before the rest, are strays or imports rather than a start.
 _STRAY_SHARE = 0.01
@@ -41,18 +41,23 @@ class Series:
 
 def all_series(config: Config, catalogue: Catalogue) -> list[Series]:
     releases = _configured_releases(config, catalogue)
-    lines = {source: _release_lines(shelf) for source, shelf in catalogue.shelves.items()}
+    lines = {
+        source: _release_lines(source_bugs)
+        for source, source_bugs in catalogue.bugs_by_source.items()
+    }
     fitting, series = config.fitting, []
     for project in catalogue.projects:
         rows = project.counted_rows
-        rows = rows[project.shelf.opened_in[rows] < project.end_month]
+        rows = rows[project.source_bugs.opened_in[rows] < project.end_month]
         series.append(_from_first_bug(project, "project", "all", rows))
         if project.label in releases:
             series += [_release(project, *item, rows) for item in releases[project.label].items()]
         elif fitting.by_version:
             series += _split(project, "release", lines[project.source], rows, fitting.min_bugs)
         if fitting.by_severity:
-            series += _split(project, "severity", project.shelf.severities, rows, fitting.min_bugs)
+            series += _split(
+                project, "severity", project.source_bugs.severities, rows, fitting.min_bugs
+            )
     return series
 
 
@@ -63,8 +68,8 @@ def release_line(versions: str) -> str:
     return min(numbered)[2] if numbered else ""
 
 
-def _release_lines(shelf: Shelf) -> tuple[np.ndarray, list[str]]:
-    codes, versions = shelf.versions
+def _release_lines(source_bugs: SourceBugs) -> tuple[np.ndarray, list[str]]:
+    codes, versions = source_bugs.versions
     lines, line_of_version = np.unique([release_line(v) for v in versions], return_inverse=True)
     return line_of_version[codes], lines.tolist()
 
@@ -92,7 +97,7 @@ def _split(
 
 
 def _from_first_bug(project: Project, scope: str, name: str, rows: np.ndarray) -> Series:
-    months, note = project.shelf.opened_in[rows], None
+    months, note = project.source_bugs.opened_in[rows], None
     early = months[: int(len(months) * _STRAY_SHARE) + 1]
     if len(early) > 1 and len(gaps := np.flatnonzero(np.diff(early) > _STRAY_GAP)):
         strays = int(gaps[-1]) + 1
@@ -104,18 +109,18 @@ def _from_first_bug(project: Project, scope: str, name: str, rows: np.ndarray) -
 
 
 def _release(project: Project, name: str, release: Release, rows: np.ndarray) -> Series:
-    shelf = project.shelf
+    source_bugs = project.source_bugs
     if release.versions:
-        codes, versions = shelf.versions
+        codes, versions = source_bugs.versions
         wanted = [code for code in np.unique(codes[rows]) if _affects(versions[code], release)]
         rows = rows[np.isin(codes[rows], wanted)]
     end = min(release.end or date.max, first_day(project.end_month))
-    rows = rows[shelf.opened_at[rows] < np.datetime64(end)]
-    start = release.start or (first_day(int(shelf.opened_in[rows[0]])) if len(rows) else end)
-    rows = rows[shelf.opened_at[rows] >= np.datetime64(start)]
+    rows = rows[source_bugs.opened_at[rows] < np.datetime64(end)]
+    start = release.start or (first_day(int(source_bugs.opened_in[rows[0]])) if len(rows) else end)
+    rows = rows[source_bugs.opened_at[rows] >= np.datetime64(start)]
     first = month_of(start)
     months = range(first, month_of(end - timedelta(days=1)) + 1 if start < end else first)
-    counts = np.bincount(shelf.opened_in[rows] - first, minlength=len(months))
+    counts = np.bincount(source_bugs.opened_in[rows] - first, minlength=len(months))
     lengths = np.array([_share_within(month, start, end) for month in months])
     cut = lengths if (lengths < 1).any() else None
     return Series(project.source, project.name, "release", name, first, counts, cut)

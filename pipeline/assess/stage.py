@@ -17,11 +17,11 @@ from pipeline.assess.time_to_fix import time_to_fix
 from pipeline.config.sections import COMBINED, Config
 from pipeline.discretise.counts import Events, count_months
 from pipeline.progress import SILENT, Progress
-from pipeline.snapshots import Snapshot, monthly_path, table_path
-from pipeline.storage import write_json
 from pipeline.tables.core import MONTHLY
 from pipeline.tables.results import PROJECT_TABLES, SERIES, SERIES_KEY, SERIES_TABLES
 from pipeline.tables.studies import STUDY_TABLES
+from pipeline.workspace.snapshots import Snapshot, monthly_path, table_path
+from pipeline.workspace.storage import write_json
 
 NOTES = "assessment.json"  # what publishing needs besides the tables
 
@@ -97,7 +97,7 @@ def _write(staged: Path, results: Results, *, sort: bool) -> None:
 
 def _write_monthly(staged: Path, config: Config, catalogue: Catalogue) -> None:
     """A snapshot keeps the counts that it was made from, so that revisions can be seen later."""
-    for source in catalogue.shelves.keys() - {COMBINED}:
+    for source in catalogue.bugs_by_source.keys() - {COMBINED}:
         monthly_path(staged, source).parent.mkdir(parents=True)
         shutil.copyfile(
             config.workspace.partition(MONTHLY.name, source), monthly_path(staged, source)

@@ -10,8 +10,8 @@ from pipeline.tables.results import PROJECTS, TALLIES
 
 def tallies(catalogue: Catalogue) -> dict[str, pa.Table]:
     unresolved = {
-        source: shelf.counted & np.asarray(pc.equal(shelf.bugs["outcome"], "open"))
-        for source, shelf in catalogue.shelves.items()
+        source: source_bugs.counted & np.asarray(pc.equal(source_bugs.bugs["outcome"], "open"))
+        for source, source_bugs in catalogue.bugs_by_source.items()
     }
     projects = PROJECTS.from_rows(
         {
@@ -20,18 +20,18 @@ def tallies(catalogue: Catalogue) -> dict[str, pa.Table]:
             "simulated": project.simulated,
             "observed_until": project.observed_until,
             "reported": project.span.stop - project.span.start,
-            "counted": np.count_nonzero(project.shelf.counted[project.span]),
+            "counted": np.count_nonzero(project.source_bugs.counted[project.span]),
             "backlog": np.count_nonzero(unresolved[project.source][project.span]),
         }
         for project in catalogue.projects
     )
     parts = [
-        _tally(source, shelf.bugs.select(["project", dimension]).filter(chosen), dimension)
-        for source, shelf in catalogue.shelves.items()
+        _tally(source, source_bugs.bugs.select(["project", dimension]).filter(chosen), dimension)
+        for source, source_bugs in catalogue.bugs_by_source.items()
         for dimension, chosen in (
-            ("component", shelf.counted),
-            ("severity", shelf.counted),
-            ("excluded_reason", ~shelf.counted),
+            ("component", source_bugs.counted),
+            ("severity", source_bugs.counted),
+            ("excluded_reason", ~source_bugs.counted),
         )
     ]
     return {PROJECTS.name: projects, TALLIES.name: pa.concat_tables(parts)}

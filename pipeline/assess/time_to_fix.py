@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from models.repair import kaplan_meier
 from models.status import Status
-from pipeline.assess.catalogue import Catalogue, Project, Shelf
+from pipeline.assess.catalogue import Catalogue, Project, SourceBugs
 from pipeline.tables.results import FIX_CURVES, TIME_TO_FIX
 
 _AGES = (1, 3, 7, 14, 30, 60, 90, 180, 365, 730, 1825)  # days
@@ -20,10 +20,10 @@ _MOST_LEFT_OUT = 0.1
 
 
 class _Fates:
-    """What became of a shelf's bugs."""
+    """What became of a source's bugs."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        bugs = shelf.bugs
+    def __init__(self, source_bugs: SourceBugs) -> None:
+        bugs = source_bugs.bugs
         self.closed_at = bugs["closed_at"].to_numpy()
         self.is_open = np.asarray(pc.equal(bugs["outcome"], "open"))
         self.is_fix = np.asarray(pc.is_in(bugs["outcome"], pa.array(["fixed", "unknown"])))
@@ -32,7 +32,9 @@ class _Fates:
 
 
 def time_to_fix(catalogue: Catalogue, level: float) -> dict[str, pa.Table]:
-    fates = {source: _Fates(shelf) for source, shelf in catalogue.shelves.items()}
+    fates = {
+        source: _Fates(source_bugs) for source, source_bugs in catalogue.bugs_by_source.items()
+    }
     estimates, shares = [], []
     for project in catalogue.projects:
         for estimate, curve in _estimates(project, fates[project.source], level):
@@ -56,7 +58,7 @@ def _estimates(
         return
     now = np.datetime64(project.observed_until.replace(tzinfo=None), "us")
     ends = np.where(fates.is_open[rows], now, fates.closed_at[rows])
-    days = np.maximum((ends - project.shelf.opened_at[rows]) / _DAY, 0)
+    days = np.maximum((ends - project.source_bugs.opened_at[rows]) / _DAY, 0)
     fixed, estimated = fates.is_fix[rows], fates.estimated[rows]
     exact = ~estimated & ~fates.is_open[rows]
 
@@ -88,7 +90,7 @@ def _estimates(
 
 def _groups(project: Project, rows: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
     yield "all", np.ones(len(rows), bool)
-    codes, names = project.shelf.severities
+    codes, names = project.source_bugs.severities
     codes = codes[rows]
     for code in np.flatnonzero(np.bincount(codes) >= _FEWEST_BUGS):
         if names[code] != "unknown":

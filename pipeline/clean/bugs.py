@@ -1,4 +1,4 @@
-"""The clean stage: an archive's standing becomes the `bugs` table."""
+"""The clean stage: an archive's state becomes the `bugs` table."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
@@ -8,16 +8,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.archive.people import PERSON_COLUMNS, People
-from pipeline.archive.standing import Standing
+from pipeline.archive.state import ArchiveState
 from pipeline.clean.closing import closings
-from pipeline.clean.debian import earliest_partner, one_project_each
-from pipeline.clean.jira import with_jira_projects
 from pipeline.clean.meaning import interpret
+from pipeline.clean.merges import earliest_partner
 from pipeline.clean.rewind import rewind
-from pipeline.clean.vocabulary import CLOSED
 from pipeline.config.sections import Cleaning
 from pipeline.config.sources import Source
 from pipeline.sources.records import PULL_REQUEST
+from pipeline.sources.registry import tracker_named
+from pipeline.sources.words import CLOSED
 from pipeline.tables.core import EXCLUSIONS
 
 
@@ -40,8 +40,8 @@ class Cleaned:
     warnings: list[str]
 
 
-def clean(standing: Standing, context: Context) -> Cleaned:
-    records, changes = standing.bugs, standing.changes
+def clean(state: ArchiveState, context: Context) -> Cleaned:
+    records, changes = state.bugs, state.changes
     if context.cutoff:
         records, changes = rewind(records, changes, context.cutoff)
     is_pull_request = pc.fill_null(pc.equal(records["kind"], PULL_REQUEST), False)
@@ -65,8 +65,6 @@ def _descriptions(records: pa.Table, context: Context) -> dict[str, Any]:
     people = pa.chunked_array(
         [chunk for name in PERSON_COLUMNS for chunk in records[name].chunks], pa.string()
     )
-    project = one_project_each(records, getattr(context.source, "source_packages", ()))
-    unnamed = getattr(context.source, "project", None) or context.name
     texts = {
         **{name: records[name] for name in ("component", "version", "os", "title", "labels")},
         "tracker_severity": records["severity"],
@@ -75,8 +73,16 @@ def _descriptions(records: pa.Table, context: Context) -> dict[str, Any]:
     return {
         **{name: records[name] for name in ("bug_id", "opened_at", *PERSON_COLUMNS)},
         **{name: context.people.mask_known(_or_null(text), people) for name, text in texts.items()},
-        "project": pc.fill_null(with_jira_projects(records, _or_null(project)), unnamed),
+        "project": _projects(records, context),
     }
+
+
+def _projects(records: pa.Table, context: Context) -> pa.ChunkedArray:
+    project = _or_null(records["project"])
+    for name in sorted(pc.unique(records["tracker"]).to_pylist()):
+        if assign := tracker_named(name).projects:
+            project = _or_null(assign(records, project, context.source))
+    return pc.fill_null(project, getattr(context.source, "project", None) or context.name)
 
 
 def _endings(

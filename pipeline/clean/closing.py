@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.archive.standing import lookup
+from pipeline.tables.lookup import lookup
 
 # Clocks and day-only dates can put a closing a little before its filing.
 _SLACK = timedelta(days=1)

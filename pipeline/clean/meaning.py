@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.clean import vocabulary
-from pipeline.clean.vocabulary import CLOSED, fold
 from pipeline.config.sections import Cleaning
+from pipeline.sources.registry import tracker_named
+from pipeline.sources.words import CLOSED, Words, fold
 
 _WORDS = ["tracker", "severity", "status", "resolution", "kind", "labels", "is_open"]
 _CONFIG_KEYS = {
@@ -60,9 +62,10 @@ class _Reader:
         self._bug_labels = {_key(label) for label in bug_labels}
         self._unknown: dict[str, Counter[str]] = {what: Counter() for what in _CONFIG_KEYS}
         self._size = 0
+        self._own = Words()
 
     def read(self, row: dict[str, Any], size: int) -> tuple[str, str, str]:
-        self._size = size
+        self._size, self._own = size, tracker_named(row["tracker"]).words
         labels = (row["labels"] or "").splitlines()
         kind = self._kind(row, labels)
         severity = "feature" if kind == "feature" else self._severity(row, labels)
@@ -84,11 +87,11 @@ class _Reader:
         return meaning
 
     def _kind(self, row: dict[str, Any], labels: list[str]) -> str:
-        kind = self._kinds.get(_key(row["kind"])) or vocabulary.KINDS.get(fold(row["kind"]))
+        kind = _meaning(row["kind"], self._kinds, self._own.kinds, vocabulary.KINDS)
         kind = self._known("type", row["kind"], kind)
         if self._bug_labels.intersection(map(_key, labels)):
             return "bug"
-        stock = vocabulary.LABEL_KINDS if row["tracker"] in vocabulary.LABELLED_TRACKERS else {}
+        stock = vocabulary.LABEL_KINDS if self._own.labels_have_meaning else {}
         labelled = _labelled(labels, self._kinds, stock)
         if "bug" in labelled:
             return "bug"
@@ -100,14 +103,12 @@ class _Reader:
             return min(
                 labelled, key=["feature", "critical", "major", "normal", "minor", "unknown"].index
             )
-        meaning = self._severities.get(_key(word)) or vocabulary.severity(
-            row["tracker"], fold(word)
-        )
+        meaning = _meaning(word, self._severities, self._own.severities, vocabulary.SEVERITIES)
         return self._known("severity", word, meaning) or "unknown"
 
     def _outcome(self, row: dict[str, Any], labels: list[str]) -> str:
-        tracker, word = row["tracker"], row["status"]
-        status = self._outcomes.get(_key(word)) or vocabulary.status(tracker, fold(word))
+        word = row["status"]
+        status = _meaning(word, self._outcomes, self._own.statuses, vocabulary.STATUSES)
         if row["is_open"] is None:
             self._known("status", word, status)
         if row["is_open"] or (row["is_open"] is None and status == "open"):
@@ -116,20 +117,29 @@ class _Reader:
         resolution: str | None = self._outcomes.get(_key(row["resolution"]))
         is_resolved = fold(row["resolution"]) not in vocabulary.NO_RESOLUTION
         if is_resolved and not resolution:
-            stock = vocabulary.RESOLUTIONS.get(fold(row["resolution"]))
+            stock = _meaning(row["resolution"], {}, self._own.resolutions, vocabulary.RESOLUTIONS)
             resolution = self._known("resolution", row["resolution"], stock) or CLOSED
         if row["is_open"] is None and not status and not resolution:
             unresolved = not fold(word) and row["resolution"] is not None
             return "open" if unresolved else "unknown"
-        if tracker == "debbugs" and resolution == "fixed":
-            return "fixed"  # a fixed version outweighs an old tag
-        stock_labels = vocabulary.LABEL_OUTCOMES if tracker in vocabulary.LABELLED_TRACKERS else {}
+        if self._own.fix_outweighs_labels and resolution == "fixed":
+            return "fixed"
+        stock_labels = vocabulary.LABEL_OUTCOMES if self._own.labels_have_meaning else {}
         labelled = min(_labelled(labels, self._outcomes, stock_labels), default=None)
         if resolution in ("duplicate", "moved"):
             return str(resolution)
         if row["is_open"] is False and status in (None, "open", "unknown"):
-            status = "fixed" if tracker == "debbugs" else CLOSED
+            status = self._own.closed_means
         return labelled or resolution or status or "unknown"
+
+
+def _meaning(
+    word: str | None,
+    configured: Mapping[str, str],
+    own: Mapping[str, str],
+    shared: Mapping[str, str],
+) -> str | None:
+    return configured.get(_key(word)) or own.get(fold(word)) or shared.get(fold(word))
 
 
 def _key(word: str | None) -> str:

@@ -5,7 +5,7 @@ from datetime import datetime
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.archive.standing import lookup
+from pipeline.tables.lookup import lookup
 
 _FIELDS = ("project", "component", "version", "os", "title", "severity", "kind", "status")
 

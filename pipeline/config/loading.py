@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 from pipeline.config.document import read_document
 from pipeline.config.sections import Config
 from pipeline.errors import InputError
-from pipeline.text import decode_text
+from pipeline.formats.text import decode_text
 
 _MAX_BYTES = 16 * 2**20
 

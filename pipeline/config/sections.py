@@ -3,15 +3,16 @@
 import re
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self, Union
 
 from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
 from pipeline.config.base import ConfigPath, Day, Section, Text, Texts, Zone
-from pipeline.config.sources import SomeTexts, Source
+from pipeline.config.sources import FileSource, SomeTexts, Source
 from pipeline.config.studies import Systems
-from pipeline.workspace import Workspace
+from pipeline.sources.registry import connectors
+from pipeline.workspace.layout import Workspace
 
 # The source under which projects that span several products or sources are shown.
 COMBINED = "combined"
@@ -20,6 +21,12 @@ Severity = Literal["critical", "major", "normal", "minor", "feature", "unknown"]
 Outcome = Literal["open", "fixed", "duplicate", "invalid", "wontfix", "moved", "unknown"]
 Kind = Literal["bug", "feature", "other"]
 Exclusion = Literal["not-a-bug", "feature", "duplicate", "invalid", "wontfix", "moved"]
+
+if TYPE_CHECKING:
+    _AnySource = Source
+else:
+    _KINDS = (*(connector.source for _, connector in sorted(connectors().items())), FileSource)
+    _AnySource = Annotated[Union[*_KINDS], Field(discriminator="kind")]
 
 
 class Cleaning(Section):
@@ -90,7 +97,7 @@ class Runner(Section):
 class Config(Section):
     data_dir: ConfigPath = Field(default=Path("data"), validate_default=True)
     contact: Text | None = None
-    sources: dict[str, Source] = Field(min_length=1)
+    sources: dict[str, _AnySource] = Field(min_length=1)
     projects: dict[Text, SomeTexts] = Field(default_factory=dict)
     releases: dict[Text, dict[Text, Release]] = Field(default_factory=dict)
     cleaning: Cleaning = Cleaning()

@@ -1,11 +1,11 @@
-"""The `sources` section."""
+"""The keys that sources share. A tracker's own are declared in its folder."""
 
 import codecs
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal
 from urllib.parse import urlsplit
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from pipeline.config.base import ConfigPath, Day, Section, Text, Texts, Zone, one_or_many
 
@@ -34,13 +34,20 @@ Column = Literal[
 SomeTexts = Annotated[Texts, Field(min_length=1)]
 
 
-class _Source(Section):
+class Source(Section):
+    # The keys that bear on its tables, unlike those that only bear on fetching.
+    shaping_keys: ClassVar[frozenset[str]] = frozenset(
+        {"kind", "bug_labels", "project", "timezone", "columns", "date_order", "encoding"}
+        | {"closed_at_quality", "saved_on"}
+    )
+
+    kind: str
     retired: bool = False
     simulated: bool = False
     bug_labels: Texts = ()
 
 
-class LiveSource(_Source):
+class LiveSource(Source):
     url: Text
     api_key_env: Text | None = None
     min_interval: float = Field(default=2, ge=0)
@@ -81,100 +88,10 @@ class LiveSource(_Source):
 
     def scope(self) -> dict[str, list[str]]:
         """Which of the tracker's bugs are wanted. A change brings a full sweep."""
-        raise NotImplementedError
+        return {}
 
 
-class BugzillaSource(LiveSource):
-    kind: Literal["bugzilla"]
-    products: SomeTexts
-    min_interval: float = Field(default=5, ge=0)
-    interface: Literal["auto", "rest", "pages"] = "auto"
-    timezone: Zone = "UTC"  # of the pages; REST states its own
-    histories_per_run: int = Field(default=500, ge=0)  # activity pages; REST needs no such limit
-
-    def scope(self) -> dict[str, list[str]]:
-        return {"products": sorted(self.products)}
-
-
-class DebbugsSource(LiveSource):
-    kind: Literal["debbugs"]
-    url: Text = "https://bugs.debian.org"
-    source_packages: Texts = ()
-    packages: Texts = ()
-    closing_times: bool = False
-    logs_per_run: int = Field(default=500, gt=0)
-
-    @model_validator(mode="after")
-    def _some_package(self) -> Self:
-        # With no search key the BTS answers with every bug that it has.
-        if not self.source_packages and not self.packages:
-            raise ValueError("name at least one package in source_packages or packages")
-        return self
-
-    def scope(self) -> dict[str, list[str]]:
-        return {"source_packages": sorted(self.source_packages), "packages": sorted(self.packages)}
-
-
-class MysqlSource(LiveSource):
-    kind: Literal["mysql"]
-    url: Text = "https://bugs.mysql.com"
-    categories: Texts = ()
-    project: Text = "MySQL"
-    timezone: Zone = "UTC"
-
-    def scope(self) -> dict[str, list[str]]:
-        return {"categories": sorted(self.categories)}
-
-
-class JiraSource(LiveSource):
-    kind: Literal["jira"]
-    projects: SomeTexts
-    user: Text | None = None
-
-    def scope(self) -> dict[str, list[str]]:
-        return {"projects": sorted(self.projects)}
-
-
-class _ForgeSource(LiveSource):
-    repository: Text
-    project: Text | None = None
-
-    def scope(self) -> dict[str, list[str]]:
-        return {"repository": [self.repository]}
-
-
-class GithubSource(_ForgeSource):
-    kind: Literal["github"]
-    url: Text = "https://api.github.com"
-
-    @field_validator("url")
-    @classmethod
-    def _address_of_the_api(cls, url: str) -> str:
-        if urlsplit(url).hostname in ("github.com", "www.github.com"):
-            raise ValueError("leave url out for github.com, and give `repository: OWNER/NAME`")
-        return url
-
-    @field_validator("repository")
-    @classmethod
-    def _owner_and_name(cls, repository: str) -> str:
-        if not re.fullmatch(r"[\w.-]+/[\w.-]+", repository, re.ASCII):
-            raise ValueError("write it as OWNER/NAME, such as vda-linux/busybox_mirror")
-        return repository
-
-
-class GitlabSource(_ForgeSource):
-    kind: Literal["gitlab"]
-    url: Text = "https://gitlab.com"
-
-    @field_validator("repository")
-    @classmethod
-    def _full_path(cls, repository: str) -> str:
-        if not re.fullmatch(r"\d+|[\w.-]+(/[\w.-]+)+", repository, re.ASCII):
-            raise ValueError("write its full path, such as buildroot.org/buildroot")
-        return repository
-
-
-class FileSource(_Source):
+class FileSource(Source):
     kind: Literal["file"]
     path: Annotated[tuple[ConfigPath, ...], BeforeValidator(one_or_many), Field(min_length=1)]
     timezone: Zone = "UTC"
@@ -193,15 +110,3 @@ class FileSource(_Source):
         except LookupError:
             raise ValueError(f"{name!r} is not an encoding; try utf-8 or cp1252") from None
         return name
-
-
-Source = Annotated[
-    BugzillaSource
-    | DebbugsSource
-    | MysqlSource
-    | JiraSource
-    | GithubSource
-    | GitlabSource
-    | FileSource,
-    Field(discriminator="kind"),
-]

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.discretise.months import first_day, months_of
-from pipeline.snapshots import Snapshot, monthly_path
-from pipeline.storage import file_checksum
+from pipeline.workspace.snapshots import Snapshot, monthly_path
+from pipeline.workspace.storage import file_checksum
 
 Row = dict[str, Any]
 

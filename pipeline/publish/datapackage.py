@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from pipeline.storage import file_checksum
 from pipeline.tables.declaration import Column, Table
+from pipeline.workspace.storage import file_checksum
 
 _README = """# {title}
 

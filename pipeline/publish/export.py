@@ -14,16 +14,16 @@ from pipeline.archive.people import ADDRESS, MASK
 from pipeline.errors import BugtideError, InputError
 from pipeline.publish.datapackage import descriptor, readme
 from pipeline.publish.spreadsheet import for_spreadsheets
-from pipeline.sealing import check_file, checksums, write_sealed
-from pipeline.snapshots import Snapshot, latest_snapshot
-from pipeline.storage import partial_path, write_json
 from pipeline.tables.core import CORE_TABLES
 from pipeline.tables.declaration import Table
 from pipeline.tables.dictionary import data_dictionary, with_source
 from pipeline.tables.results import PROJECT_TABLES
 from pipeline.tables.studies import STUDY_TABLES
-from pipeline.versions import software
-from pipeline.workspace import Workspace
+from pipeline.workspace.layout import Workspace
+from pipeline.workspace.sealing import check_file, checksums, write_sealed
+from pipeline.workspace.snapshots import Snapshot, latest_snapshot
+from pipeline.workspace.storage import partial_path, write_json
+from pipeline.workspace.versions import software
 
 # getty@tty1.service is a systemd unit, not a person.
 _UNIT = re.compile(r"\.(service|socket|timer|target|mount|slice|scope|path|device)$")

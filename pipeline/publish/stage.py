@@ -12,11 +12,18 @@ from pipeline.config.sections import Config
 from pipeline.publish.changes import compare
 from pipeline.publish.report import write_report
 from pipeline.publish.summary import summarise
-from pipeline.sealing import check_folder, checksums, write_sealed
-from pipeline.snapshots import Snapshot, all_snapshots, latest_snapshot, prune_snapshots
-from pipeline.storage import PARTIAL_SUFFIX, partial_path, read_json, sync, write_bytes, write_json
-from pipeline.versions import FORMAT_VERSION, software
-from pipeline.workspace import Workspace
+from pipeline.workspace.layout import Workspace
+from pipeline.workspace.sealing import check_folder, checksums, write_sealed
+from pipeline.workspace.snapshots import Snapshot, all_snapshots, latest_snapshot, prune_snapshots
+from pipeline.workspace.storage import (
+    PARTIAL_SUFFIX,
+    partial_path,
+    read_json,
+    sync,
+    write_bytes,
+    write_json,
+)
+from pipeline.workspace.versions import FORMAT_VERSION, software
 
 _MOST_PROJECTS_INDENTED = 1000
 

@@ -6,11 +6,11 @@ import pyarrow.compute as pc
 
 from models.status import Status
 from pipeline.assess.inputs import Inputs
-from pipeline.snapshots import Snapshot
 from pipeline.tables.declaration import Table
 from pipeline.tables.results import OUTLOOKS, PROJECTS, SERIES, TIME_TO_FIX, UNUSUAL_MONTHS
 from pipeline.tables.studies import STUDIES
-from pipeline.versions import FORMAT_VERSION
+from pipeline.workspace.snapshots import Snapshot
+from pipeline.workspace.versions import FORMAT_VERSION
 
 Row = dict[str, Any]
 

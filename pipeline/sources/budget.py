@@ -10,7 +10,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from pipeline.errors import PausedError
-from pipeline.storage import append_line, read_lines, write_bytes
+from pipeline.workspace.storage import append_line, read_lines, write_bytes
 
 _HOUR = 3600
 _DAY = 86400

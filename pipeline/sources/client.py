@@ -17,7 +17,7 @@ from pipeline.progress import log
 from pipeline.sources.budget import Budget
 from pipeline.sources.credentials import Credentials, is_home, read_key, redact, spellings
 from pipeline.sources.replies import Reply
-from pipeline.versions import bugtide_version
+from pipeline.workspace.versions import bugtide_version
 
 T = TypeVar("T")
 

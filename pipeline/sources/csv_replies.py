@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Sequence
 
 from pipeline.errors import BrokenReplyError, SourceError
-from pipeline.sources.files.splitting import Split, Splitter
+from pipeline.formats.splitting import Split, Splitter
 from pipeline.sources.replies import Reply
 
 

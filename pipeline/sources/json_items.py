@@ -1,5 +1,6 @@
-"""What the readers of GitHub's, GitLab's and Jira's JSON issues share."""
+"""What the readers of trackers' JSON issues share."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
@@ -8,6 +9,13 @@ from typing import Any
 import pyarrow as pa
 
 from pipeline.sources.records import Parsed, UnreadableRecord, instant
+
+_ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+)")
+
+
+def is_instant(value: Any) -> bool:
+    """Whether it is written as an API writes a time, and not as a table would."""
+    return bool(_ZONED.fullmatch(str(value)))
 
 
 def optional_instant(item: Mapping[str, Any], key: str) -> datetime | None:

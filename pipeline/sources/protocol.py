@@ -1,7 +1,7 @@
 """The contract between a tracker's connector and the archive.
 
-A connector is a module with `fetch(source, client, harvest)`, which hands raw pages to the
-harvest, and `PARSERS`, which names a parser for each format of page that it stores.
+A connector's `fetch(source, client, recorder)` hands raw pages to the recorder, each in a format
+for which its tracker declares a parser.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sized
@@ -15,7 +15,7 @@ from pipeline.sources.records import Page, Parsed
 Parser = Callable[[Page], Parsed]
 
 
-class Harvest(Protocol):
+class Recorder(Protocol):
     """One walk over a tracker. Nothing that it stores is used before `commit`."""
 
     @property
@@ -76,3 +76,6 @@ class Harvest(Protocol):
         After a walk with no `since`, or with `listed_all`, held bugs that were not listed have
         vanished. Pages stored after the commit are optional extras, each usable at once.
         """
+
+
+Harvest = Recorder  # the name that connectors written for 0.1 import

@@ -2,20 +2,21 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any, NamedTuple, Required, TypedDict, TypeVar
 
 import pyarrow as pa
 
+from pipeline.formats.dates import TIMESTAMP
+
 T = TypeVar("T")
-TIMESTAMP = pa.timestamp("us", tz="UTC")
 
 
 class Record(TypedDict, total=False):
     """One bug. A missing key or None means "the page does not say"; "" means "empty"."""
 
     bug_id: Required[str]  # as people see it
-    tracker: Required[str]  # picks the vocabulary; see pipeline.clean.vocabulary
+    tracker: Required[str]  # picks the vocabulary: the name of a tracker's declaration
     opened_at: Required[datetime]
     stable_id: str | None  # an inner id that survives a change of bug_id
     project: str | None
@@ -66,12 +67,24 @@ class Reject(NamedTuple):
     reason: str
 
 
+class Fact(NamedTuple):
+    """Something that a page says besides its bugs. It is published, so it quotes no person."""
+
+    kind: str
+    value: Mapping[str, Any]  # JSON
+
+
+def release_date(project: str, version: str, day: date) -> Fact:
+    return Fact("release-date", {"project": project, "version": version, "day": day.isoformat()})
+
+
 @dataclass(frozen=True)
 class Parsed:
     records: pa.Table = field(default_factory=RECORD_SCHEMA.empty_table)
     rejects: Sequence[Reject] = ()
     histories: Mapping[str, Sequence[Change]] = field(default_factory=dict)  # whole, oldest first
     warnings: Sequence[str] = ()
+    facts: Sequence[Fact] = ()
 
 
 @dataclass(frozen=True)
@@ -154,3 +167,16 @@ def _reason(error: Exception) -> str:
     if isinstance(error, KeyError):
         return f"it lacks the field {error}"
     return "a field has an unexpected form"
+
+
+def combine(parts: Sequence[Parsed]) -> Parsed:
+    """Several readings of parts of one page as one."""
+    if len(parts) < 2:
+        return parts[0] if parts else Parsed()
+    return Parsed(
+        pa.concat_tables(part.records for part in parts),
+        [reject for part in parts for reject in part.rejects],
+        {bug_id: history for part in parts for bug_id, history in part.histories.items()},
+        list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        [fact for part in parts for fact in part.facts],
+    )

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from pipeline.errors import BugtideError
-from pipeline.storage import file_checksum, replacing
-from pipeline.versions import FORMAT_VERSION
-from pipeline.workspace import check_format
+from pipeline.workspace.layout import check_format
+from pipeline.workspace.storage import file_checksum, replacing
+from pipeline.workspace.versions import FORMAT_VERSION
 
 # Named as in Frictionless Table Schema.
 ColumnType = Literal["string", "integer", "number", "boolean", "date", "datetime"]

@@ -9,7 +9,7 @@ from pipeline.tables.core import CORE_TABLES, SOURCE
 from pipeline.tables.declaration import Column, Table
 from pipeline.tables.results import PROJECT_TABLES
 from pipeline.tables.studies import STUDY_TABLES
-from pipeline.versions import FORMAT_VERSION
+from pipeline.workspace.versions import FORMAT_VERSION
 
 
 def with_source(table: Table) -> Table:

@@ -16,8 +16,8 @@ import psutil
 import pytest
 import requests
 
-from flows.demo.bugzilla import SampleBugzilla
-from flows.demo.server import Response, SampleBug, serving
+from bugtide.demo.bugzilla import SampleBugzilla
+from bugtide.demo.server import Response, SampleBug, serving
 from tests.command import (
     EXECUTABLE,
     bugtide,

@@ -2,7 +2,7 @@
 
 import json
 
-from flows.demo.server import Response
+from bugtide.demo.server import Response
 
 
 class Tracker:

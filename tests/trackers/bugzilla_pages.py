@@ -5,7 +5,7 @@ from datetime import UTC
 from html import escape
 from itertools import groupby
 
-from flows.demo.server import Response
+from bugtide.demo.server import Response
 from tests.trackers.base import NOT_FOUND, SERVER_ERROR, Tracker, html_reply
 
 _LABELS = {"project": "Product", "title": "Summary"}

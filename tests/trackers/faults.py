@@ -4,7 +4,7 @@ import socket
 import struct
 from dataclasses import dataclass, replace
 
-from flows.demo.server import Response
+from bugtide.demo.server import Response
 from tests.trackers.base import SERVER_ERROR, html_reply
 
 

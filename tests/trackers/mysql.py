@@ -4,7 +4,7 @@ import csv
 import io
 from datetime import UTC
 
-from flows.demo.server import Response
+from bugtide.demo.server import Response
 from tests.trackers.base import NOT_FOUND, SERVER_ERROR, Tracker
 
 _HEADER = ["ID", "Entered", "Modified", "Type", "Status", "Severity", "Version", "OS", "Summary"]

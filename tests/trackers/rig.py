@@ -7,11 +7,11 @@ from datetime import timedelta
 
 import pandas as pd
 
-from flows.demo.bugzilla import SampleBugzilla
-from flows.demo.debbugs import SampleDebbugs
-from flows.demo.server import SampleBug, serving
-from pipeline.archive.harvest import Sweep
+from bugtide.demo.bugzilla import SampleBugzilla
+from bugtide.demo.debbugs import SampleDebbugs
+from bugtide.demo.server import SampleBug, serving
 from pipeline.archive.ingest import ingest
+from pipeline.archive.recorder import Sweep
 from tests.trackers.base import closed_at
 from tests.trackers.bugzilla_pages import BugzillaPages
 from tests.trackers.forges import Github, Gitlab

@@ -1,4 +1,4 @@
-"""The studies of the config's `systems` section. Each method is one module that fills a sheet."""
+"""The studies of the config's `systems` section. Each method is one module."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -9,17 +9,17 @@ import pyarrow as pa
 from models.status import Status
 from pipeline.assess.catalogue import Catalogue, UnknownProjectError
 from pipeline.assess.studies.components import study_components
+from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.hardware import study_hardware
 from pipeline.assess.studies.population import population_checksum
 from pipeline.assess.studies.porting import study_porting
 from pipeline.assess.studies.scope import Scope
-from pipeline.assess.studies.sheet import NoResultError, Sheet
 from pipeline.assess.studies.stack import study_stack
 from pipeline.config.sections import Config
 from pipeline.errors import InputError
 from pipeline.tables.studies import STUDY_TABLES
 
-_Method = Callable[[Any, Scope, Sheet], None]
+_Method = Callable[[Any, Scope, Findings], None]
 
 
 def outside_inputs(config: Config) -> dict[str, str | None]:
@@ -41,7 +41,7 @@ def run_studies(config: Config, catalogue: Catalogue) -> dict[str, pa.Table]:
         "porting": (study_porting, systems.porting),
     }
     results = [
-        _run(fill, study, Sheet(name, method, ", ".join(study.projects)), config, catalogue)
+        _run(fill, study, Findings(name, method, ", ".join(study.projects)), config, catalogue)
         for method, (fill, studies) in methods.items()
         for name, study in studies.items()
     ]
@@ -52,22 +52,22 @@ def run_studies(config: Config, catalogue: Catalogue) -> dict[str, pa.Table]:
 
 
 def _run(
-    fill: _Method, study: Any, sheet: Sheet, config: Config, catalogue: Catalogue
+    fill: _Method, study: Any, findings: Findings, config: Config, catalogue: Catalogue
 ) -> dict[str, pa.Table]:
     try:
         try:
             scope = Scope(config, catalogue, study)
-            sheet.subject, sheet.simulated = scope.subject, scope.simulated
+            findings.subject, findings.simulated = scope.subject, scope.simulated
             scope.require_months()
-            fill(study, scope, sheet)
+            fill(study, scope, findings)
         except NoResultError as obstacle:
-            sheet.give_up(obstacle.status, str(obstacle))
-        return sheet.tables()
+            findings.give_up(obstacle.status, str(obstacle))
+        return findings.tables()
     except (UnknownProjectError, InputError) as mistake:
         reason = str(mistake)
     except Exception as error:  # whatever it is, the snapshot and the other studies go on
         reason = f"it met an unexpected error ({type(error).__name__}: {error})"
-    catalogue.warnings.append(f"The study {sheet.name!r} failed: {reason}")
-    bare = Sheet(sheet.name, sheet.method, sheet.subject, sheet.simulated)
+    catalogue.warnings.append(f"The study {findings.name!r} failed: {reason}")
+    bare = Findings(findings.name, findings.method, findings.subject, findings.simulated)
     bare.give_up(Status.FAILED, reason)
     return bare.tables()

@@ -21,8 +21,8 @@ from pipeline.assess.studies.diffusion_figures import (
     draw_variance,
     record_end,
 )
+from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.scope import DATA, Scope
-from pipeline.assess.studies.sheet import NoResultError, Sheet
 from pipeline.assess.studies.weighing import WEIGHTS, System, weigh
 from pipeline.assess.studies.wording import FORM_NAMES, percent, rounded
 from pipeline.config.studies import ComponentStudy
@@ -48,10 +48,10 @@ class _Candidate:
         return f"{form} (extension: {self.extensions})" if self.extensions else form
 
 
-def study_components(study: ComponentStudy, scope: Scope, sheet: Sheet) -> None:
-    system = weigh(study, scope, sheet)
+def study_components(study: ComponentStudy, scope: Scope, findings: Findings) -> None:
+    system = weigh(study, scope, findings)
     initial = study.initial_faults or system.earlier_faults
-    sheet.values(DATA, {"faults known at the start (v)": initial}, "faults")
+    findings.values(DATA, {"faults known at the start (v)": initial}, "faults")
     if not initial:
         raise NoResultError(
             "no bug precedes the start, and the process cannot grow from 0; "
@@ -59,7 +59,7 @@ def study_components(study: ComponentStudy, scope: Scope, sheet: Sheet) -> None:
         )
     cumulative = initial + system.counts.cumsum()
     caption = f"Every count includes the {initial:,} faults known at the start."
-    figure = draw_observed(cumulative, caption, scope, sheet)
+    figure = draw_observed(cumulative, caption, scope, findings)
 
     papers = _fit_both_forms(system, initial, scaled=False, objective="mean")
     best_of_paper = _closest(papers)
@@ -67,22 +67,22 @@ def study_components(study: ComponentStudy, scope: Scope, sheet: Sheet) -> None:
     lead = extensions[-1] if extensions else best_of_paper
     shown = [*papers, *extensions]
     for candidate in shown:
-        _record_fit(candidate, system, scope, sheet)
+        _record_fit(candidate, system, scope, findings)
         figure.line(candidate.name, scope.times, candidate.model.expected(scope.times))
-    draw_paths(lead.name, lead.model, cumulative, study.seed, scope, sheet)
+    draw_paths(lead.name, lead.model, cumulative, study.seed, scope, findings)
     # A sigma that only suits the trend gives a variance so large that it flattens the others.
     credible = [candidate for candidate in shown if candidate.fit.sigma_is_credible] or [lead]
-    draw_variance({candidate.name: candidate.model for candidate in credible}, scope, sheet)
-    draw_mtbfs({candidate.name: candidate.model for candidate in shown}, scope, sheet)
-    _draw_transitions(lead, cumulative, scope, sheet)
-    record = _predict(lead, system, initial, scope, sheet)
+    draw_variance({candidate.name: candidate.model for candidate in credible}, scope, findings)
+    draw_mtbfs({candidate.name: candidate.model for candidate in shown}, scope, findings)
+    _draw_transitions(lead, cumulative, scope, findings)
+    record = _predict(lead, system, initial, scope, findings)
 
     sentences = [
         _growth(system, initial),
         _choice(best_of_paper, lead),
         _trust(lead, len(system.names), record),
     ]
-    sheet.conclude(sentences, rests_on=[DATA, WEIGHTS, lead.name])
+    findings.conclude(sentences, rests_on=[DATA, WEIGHTS, lead.name])
 
 
 def _fit_both_forms(
@@ -123,22 +123,24 @@ def _extensions(system: System, initial: int, papers: _Candidate) -> list[_Candi
     return steps[1:]
 
 
-def _record_fit(candidate: _Candidate, system: System, scope: Scope, sheet: Sheet) -> None:
+def _record_fit(candidate: _Candidate, system: System, scope: Scope, findings: Findings) -> None:
     name, fit, model = candidate.name, candidate.fit, candidate.model
-    sheet.part(name, fit.status, fit.reason)
+    findings.part(name, fit.status, fit.reason)
     for place, (component, alpha) in enumerate(zip(system.names, model.alphas, strict=True)):
         doubt = " (not identified)" if place in fit.unidentified else ""
-        sheet.values(name, {f"alpha of {component}{doubt}": alpha}, "per month")
+        findings.values(name, {f"alpha of {component}{doubt}": alpha}, "per month")
     noise = {"sigma": model.sigma, "noise seen in the data": fit.observed_sigma}
-    sheet.values(name, noise, "per √month")
+    findings.values(name, noise, "per √month")
     if fit.scaled:
-        sheet.values(name, {"scale on L": model.scale})
-    record_end(name, model, scope, sheet)
-    sheet.values(name, {"RMSE": fit.rmse}, "faults")
+        findings.values(name, {"scale on L": model.scale})
+    record_end(name, model, scope, findings)
+    findings.values(name, {"RMSE": fit.rmse}, "faults")
 
 
-def _draw_transitions(lead: _Candidate, cumulative: np.ndarray, scope: Scope, sheet: Sheet) -> None:
-    figure = sheet.figure(
+def _draw_transitions(
+    lead: _Candidate, cumulative: np.ndarray, scope: Scope, findings: Findings
+) -> None:
+    figure = findings.figure(
         "transition",
         "Transition probability",
         scope.axis,
@@ -152,7 +154,9 @@ def _draw_transitions(lead: _Candidate, cumulative: np.ndarray, scope: Scope, sh
         figure.line(f"at most {faults:,} faults", scope.times, chances)
 
 
-def _predict(lead: _Candidate, system: System, initial: int, scope: Scope, sheet: Sheet) -> str:
+def _predict(
+    lead: _Candidate, system: System, initial: int, scope: Scope, findings: Findings
+) -> str:
     """Draws the predicted relative error, and says how large it is."""
     cut_offs = sorted({max(int(share * scope.months), 1) for share in _CUT_OFFS})
     result = predicted_relative_error(
@@ -164,11 +168,11 @@ def _predict(lead: _Candidate, system: System, initial: int, scope: Scope, sheet
         objective=lead.objective,
         cut_offs=cut_offs,
     )
-    sheet.part(_PREDICTION, result.status, result.reason)
+    findings.part(_PREDICTION, result.status, result.reason)
     errors = {n: e for n, e in zip(cut_offs, result.errors, strict=True) if e is not None}
     if not errors:
         return "There are too few data to test its predictions"
-    figure = sheet.figure(
+    figure = findings.figure(
         "prediction",
         "Predicted relative error",
         "Months of data used",
@@ -180,7 +184,9 @@ def _predict(lead: _Candidate, system: System, initial: int, scope: Scope, sheet
     figure.line(lead.name, result.cut_offs, result.errors)
     worst = max(map(abs, errors.values()))
     typical = float(np.median(np.abs(list(errors.values()))))
-    sheet.values(_PREDICTION, {"median relative error": typical, "largest relative error": worst})
+    findings.values(
+        _PREDICTION, {"median relative error": typical, "largest relative error": worst}
+    )
     return (
         f"Predicting the last count from earlier months, it typically misses by "
         f"{percent(typical)} and at worst by {percent(worst)}"

@@ -6,16 +6,16 @@ import numpy as np
 
 from models.components import ComponentModel
 from models.stack import StackModel
+from pipeline.assess.studies.findings import Figure, Findings
 from pipeline.assess.studies.scope import Scope
-from pipeline.assess.studies.sheet import Figure, Sheet
 
 Model = StackModel | ComponentModel
 
 _PATHS = 3
 
 
-def draw_observed(cumulative: np.ndarray, caption: str, scope: Scope, sheet: Sheet) -> Figure:
-    figure = sheet.figure(
+def draw_observed(cumulative: np.ndarray, caption: str, scope: Scope, findings: Findings) -> Figure:
+    figure = findings.figure(
         "faults", "Observed and expected faults", scope.axis, "Cumulative faults", caption
     )
     figure.line("observed", scope.times, cumulative, "observed")
@@ -23,9 +23,9 @@ def draw_observed(cumulative: np.ndarray, caption: str, scope: Scope, sheet: She
 
 
 def draw_paths(
-    name: str, model: Model, cumulative: np.ndarray, seed: int, scope: Scope, sheet: Sheet
+    name: str, model: Model, cumulative: np.ndarray, seed: int, scope: Scope, findings: Findings
 ) -> None:
-    figure = sheet.figure(
+    figure = findings.figure(
         "paths",
         "Simulated sample paths",
         scope.axis,
@@ -40,8 +40,8 @@ def draw_paths(
         figure.line(f"simulated path {number}", times, path, "path")
 
 
-def draw_variance(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> None:
-    figure = sheet.figure(
+def draw_variance(models: Mapping[str, Model], scope: Scope, findings: Findings) -> None:
+    figure = findings.figure(
         "variance",
         "Variance of the number of faults",
         scope.axis,
@@ -52,8 +52,8 @@ def draw_variance(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> No
         figure.line(name, scope.times, model.variance(scope.times))
 
 
-def draw_mtbfs(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> None:
-    instantaneous = sheet.figure(
+def draw_mtbfs(models: Mapping[str, Model], scope: Scope, findings: Findings) -> None:
+    instantaneous = findings.figure(
         "instantaneous-mtbf",
         "Instantaneous MTBF",
         scope.axis,
@@ -61,7 +61,7 @@ def draw_mtbfs(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> None:
         "One over the expected rate of faults at that time. A rising curve means growing "
         "reliability.",
     )
-    cumulative = sheet.figure(
+    cumulative = findings.figure(
         "cumulative-mtbf",
         "Cumulative MTBF",
         scope.axis,
@@ -74,12 +74,12 @@ def draw_mtbfs(models: Mapping[str, Model], scope: Scope, sheet: Sheet) -> None:
         cumulative.line(name, times, model.cumulative_mtbf(times))
 
 
-def record_end(part: str, model: Model, scope: Scope, sheet: Sheet) -> None:
+def record_end(part: str, model: Model, scope: Scope, findings: Findings) -> None:
     end = scope.months
-    sheet.values(part, {"expected faults at the end": model.expected(end)[0]}, "faults")
-    sheet.values(part, {"variance at the end": model.variance(end)[0]}, "faults²")
+    findings.values(part, {"expected faults at the end": model.expected(end)[0]}, "faults")
+    findings.values(part, {"variance at the end": model.variance(end)[0]}, "faults²")
     mtbfs = {
         "instantaneous MTBF at the end": model.instantaneous_mtbf(end)[0],
         "cumulative MTBF at the end": model.cumulative_mtbf(end)[0],
     }
-    sheet.values(part, mtbfs, "months")
+    findings.values(part, mtbfs, "months")

@@ -17,13 +17,13 @@ from models.hazard import (
     system_reliability,
 )
 from models.status import Status
+from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.population import read_population
 from pipeline.assess.studies.scope import DATA, DAYS_PER_MONTH, Scope
-from pipeline.assess.studies.sheet import NoResultError, Sheet
 from pipeline.assess.studies.wording import listing, percent, rounded
-from pipeline.config.sources import DebbugsSource
 from pipeline.config.studies import HardwareStudy, Part
 from pipeline.errors import InputError
+from pipeline.sources.debbugs.source import DebbugsSource
 
 _LINE = "linear hazard"
 _SYSTEM = "system"
@@ -31,8 +31,8 @@ _UNITS = {"a": "per month²", "b": "per month", "rate": "per month", "alpha": "m
 _SMALL_POPULATION = 100  # below it, one standard error of an observed reliability can pass 0.05
 
 
-def study_hardware(study: HardwareStudy, scope: Scope, sheet: Sheet) -> None:
-    table, caveat = _life_table(study, scope, sheet)
+def study_hardware(study: HardwareStudy, scope: Scope, findings: Findings) -> None:
+    table, caveat = _life_table(study, scope, findings)
     compared = fit_hazards(table)
     fits: dict[str, HazardFit[Any]] = {
         _LINE: compared.linear,
@@ -40,12 +40,12 @@ def study_hardware(study: HardwareStudy, scope: Scope, sheet: Sheet) -> None:
         "Weibull": compared.weibull,
     }
     for name, fit in fits.items():
-        sheet.part(name, fit.status, fit.reason)
+        findings.part(name, fit.status, fit.reason)
         if fit.model:
             for parameter, value in asdict(fit.model).items():
-                sheet.values(name, {parameter: value}, _UNITS.get(parameter))
-            sheet.values(name, {"RMSE of reliability": fit.rmse})
-    _draw_life_table(table, fits, scope, sheet)
+                findings.values(name, {parameter: value}, _UNITS.get(parameter))
+            findings.values(name, {"RMSE of reliability": fit.rmse})
+    _draw_life_table(table, fits, scope, findings)
 
     errors = {name: fit.rmse for name, fit in fits.items() if fit.rmse is not None}
     if not errors:
@@ -55,12 +55,12 @@ def study_hardware(study: HardwareStudy, scope: Scope, sheet: Sheet) -> None:
     if study.parts and (law := fits[used].model):
         parts = [_hardware_part(*item) for item in study.parts.items()]
         system = system_reliability(law, parts, np.linspace(0, scope.months, 61))
-        _record_system(system, parts, used, scope, sheet)
+        _record_system(system, parts, used, scope, findings)
         sentences.append(_overstatement(system))
-    sheet.conclude(sentences, rests_on=[DATA, used])
+    findings.conclude(sentences, rests_on=[DATA, used])
 
 
-def _life_table(study: HardwareStudy, scope: Scope, sheet: Sheet) -> tuple[LifeTable, str]:
+def _life_table(study: HardwareStudy, scope: Scope, findings: Findings) -> tuple[LifeTable, str]:
     """The table, and what a reader must know about its population, if anything."""
     reported = {project.name.casefold() for project in scope.projects}
     asked = _asked_of_trackers(scope)
@@ -79,7 +79,7 @@ def _life_table(study: HardwareStudy, scope: Scope, sheet: Sheet) -> tuple[LifeT
             f"{unasked:,} of the {size:,} packages are not among those fetched and named in "
             "`projects`, so they cannot be seen to fail"
         )
-    scope.describe(sheet, doubts)
+    scope.describe(findings, doubts)
     unreported = size - len(members & reported)
     packages = {
         "population": size,
@@ -87,10 +87,10 @@ def _life_table(study: HardwareStudy, scope: Scope, sheet: Sheet) -> tuple[LifeT
         "without any report in the tables": unreported,
         "with reports but outside the population": len(reported - members),
     }
-    sheet.values(DATA, packages, "packages")
-    sheet.values(DATA, {"observed reliability at the end": table.reliability[-1]})
+    findings.values(DATA, packages, "packages")
+    findings.values(DATA, {"observed reliability at the end": table.reliability[-1]})
     sources = listing(sorted({project.source for project in inside}))
-    sheet.subject = f"{size:,} packages of {sources}, {scope.span}"
+    findings.subject = f"{size:,} packages of {sources}, {scope.span}"
     if doubts:
         return table, doubts[0]
     if asked is None and 2 * unreported > size:
@@ -141,16 +141,16 @@ def _hardware_part(name: str, part: Part) -> HardwarePart:
 
 
 def _draw_life_table(
-    table: LifeTable, fits: dict[str, HazardFit[Any]], scope: Scope, sheet: Sheet
+    table: LifeTable, fits: dict[str, HazardFit[Any]], scope: Scope, findings: Findings
 ) -> None:
-    reliability = sheet.figure(
+    reliability = findings.figure(
         "reliability",
         "Observed and modelled reliability",
         scope.axis,
         "Share of packages without a bug",
         "A package fails at its first counted bug. All the curves are fitted to these points.",
     )
-    hazard = sheet.figure(
+    hazard = findings.figure(
         "hazard",
         "Hazard in the life table",
         scope.axis,
@@ -168,13 +168,13 @@ def _draw_life_table(
 
 
 def _record_system(
-    system: SystemReliability, parts: list[HardwarePart], law: str, scope: Scope, sheet: Sheet
+    system: SystemReliability, parts: list[HardwarePart], law: str, scope: Scope, findings: Findings
 ) -> None:
-    sheet.part(_SYSTEM)
+    findings.part(_SYSTEM)
     rates = {f"failure rate of {part.name}": part.failure_rate for part in parts}
-    sheet.values(_SYSTEM, {**rates, "hardware failure rate": system.hardware_rate}, "per month")
+    findings.values(_SYSTEM, {**rates, "hardware failure rate": system.hardware_rate}, "per month")
     curves = {"software": system.software, "hardware": system.hardware, "system": system.system}
-    figure = sheet.figure(
+    figure = findings.figure(
         "system",
         "Software, hardware and the whole system",
         scope.axis,
@@ -184,12 +184,12 @@ def _record_system(
     )
     for name, curve in curves.items():
         figure.line(name, system.times, curve)
-        sheet.values(_SYSTEM, {f"{name} reliability at the end": curve[-1]})
+        findings.values(_SYSTEM, {f"{name} reliability at the end": curve[-1]})
     overstatements = {
         "overstatement by software alone": system.software_overstatement[-1],
         "overstatement by hardware alone": system.hardware_overstatement[-1],
     }
-    sheet.values(_SYSTEM, overstatements, "share of system reliability")
+    findings.values(_SYSTEM, overstatements, "share of system reliability")
 
 
 def _observation(table: LifeTable, caveat: str) -> str:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.errors import InputError
-from pipeline.storage import file_checksum
-from pipeline.text import decode_text
+from pipeline.formats.text import decode_text
+from pipeline.workspace.storage import file_checksum
 
 MAX_BYTES = 256 * 2**20  # packed or unpacked; Debian's largest index is about a fifth of this
 

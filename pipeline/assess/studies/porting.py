@@ -14,9 +14,9 @@ from models.porting import (
 )
 from models.status import Status
 from pipeline.assess.catalogue import Project
+from pipeline.assess.studies.findings import MOST_POINTS, Findings, NoResultError
 from pipeline.assess.studies.intensities import Intensity, growth_curves, sde_curves
 from pipeline.assess.studies.scope import DATA, Scope
-from pipeline.assess.studies.sheet import MOST_POINTS, NoResultError, Sheet
 from pipeline.assess.studies.wording import month_name, percent
 from pipeline.config.studies import PortingStudy
 from pipeline.errors import InputError
@@ -25,21 +25,21 @@ _CONDITIONALS = "conditionals"
 _PORTABILITY = "portability"
 
 
-def study_porting(study: PortingStudy, scope: Scope, sheet: Sheet) -> None:
+def study_porting(study: PortingStudy, scope: Scope, findings: Findings) -> None:
     kernel, *components = projects = _three_projects(scope)
     names = [scope.name_of(project) for project in projects]
-    sheet.subject = f"{names[1]} and {names[2]} on {names[0]}, {scope.span}"
+    findings.subject = f"{names[1]} and {names[2]} on {names[0]}, {scope.span}"
     late = [scope.late_start(name, [one]) for name, one in zip(names, projects, strict=True)]
-    scope.describe(sheet, [doubt for doubts in late for doubt in doubts])
+    scope.describe(findings, [doubt for doubts in late for doubt in doubts])
 
-    growth_curves(kernel, "kernel", scope, sheet)
+    growth_curves(kernel, "kernel", scope, findings)
     fit_curves = sde_curves if study.intensities == "sde" else growth_curves
     x, y = (
-        fit_curves(project, f"component-{number}", scope, sheet)
+        fit_curves(project, f"component-{number}", scope, findings)
         for number, project in enumerate(components, 1)
     )
     daily = [_faults_by_day(project, scope) for project in projects]
-    conditionals = _conditionals(study, daily, names, sheet)
+    conditionals = _conditionals(study, daily, names, findings)
     if x.model is None or y.model is None:
         unfitted = y if x.model else x
         raise NoResultError(f"{unfitted.project} has no fitted curve: {unfitted.reason}")
@@ -50,12 +50,12 @@ def study_porting(study: PortingStudy, scope: Scope, sheet: Sheet) -> None:
         for model in (x.model, y.model)
     )
     result = portability(conditionals, x_faults, y_faults, prior=study.prior)
-    sheet.part(_PORTABILITY, result.status, result.reason)
+    findings.part(_PORTABILITY, result.status, result.reason)
     if not result.kernel_chances:
         raise NoResultError(result.reason, result.status)
-    _record_curve(result, names, scope, sheet)
+    _record_curve(result, names, scope, findings)
     sentences = [_course(result, names), _feeds(x, y), _trust(study, conditionals, result)]
-    sheet.conclude(sentences, rests_on=[DATA, _PORTABILITY])
+    findings.conclude(sentences, rests_on=[DATA, _PORTABILITY])
 
 
 def _three_projects(scope: Scope) -> list[Project]:
@@ -72,13 +72,13 @@ def _three_projects(scope: Scope) -> list[Project]:
 
 def _faults_by_day(project: Project, scope: Scope) -> np.ndarray:
     start, end = scope.edges
-    filed = project.shelf.opened_at[project.counted_rows][scope.holds(scope.periods(project))]
+    filed = project.source_bugs.opened_at[project.counted_rows][scope.holds(scope.periods(project))]
     days = (filed.astype("datetime64[D]") - start).astype(int)
     return np.bincount(days, minlength=(end - start).astype(int))
 
 
 def _conditionals(
-    study: PortingStudy, daily: list[np.ndarray], names: list[str], sheet: Sheet
+    study: PortingStudy, daily: list[np.ndarray], names: list[str], findings: Findings
 ) -> ConditionalsFit:
     if study.conditionals:
         x, y = (study.conditionals[reference] for reference in study.components)
@@ -86,32 +86,34 @@ def _conditionals(
         fit = ConditionalsFit(Status.OK, "", given)
     else:
         fit = estimate_conditionals(*daily)
-    sheet.part(_CONDITIONALS, fit.status, fit.reason)
+    findings.part(_CONDITIONALS, fit.status, fit.reason)
     if fit.conditionals:
         for field, chance in asdict(fit.conditionals).items():
             role, relation, _ = field.split("_")
             component = names[1] if role == "x" else names[2]
             quantity = f"chance of a fault in {component} {relation} one in {names[0]}"
-            sheet.values(_CONDITIONALS, {quantity: chance}, "a day")
+            findings.values(_CONDITIONALS, {quantity: chance}, "a day")
     if fit.p_value is not None:
         evidence = {
             "share of days with a kernel fault": fit.kernel_share,
             "p-value of independence": fit.p_value,
         }
-        sheet.values(_CONDITIONALS, evidence)
+        findings.values(_CONDITIONALS, evidence)
     return fit
 
 
-def _record_curve(result: Portability, names: list[str], scope: Scope, sheet: Sheet) -> None:
+def _record_curve(result: Portability, names: list[str], scope: Scope, findings: Findings) -> None:
     curve = np.array([result.prior, *result.kernel_chances])
     measures = {"prior": curve[0], "at the end": curve[-1], "mean": curve[1:].mean()}
-    sheet.values(_PORTABILITY, {f"chance of a kernel fault, {k}": v for k, v in measures.items()})
+    findings.values(
+        _PORTABILITY, {f"chance of a kernel fault, {k}": v for k, v in measures.items()}
+    )
     # The curve often does all its moving in the first weeks, so those get more of the points.
     last, half = len(curve) - 1, MOST_POINTS // 2
     spread = np.append(np.geomspace(1, last, half), np.linspace(0, last, half))
     days = np.unique(spread.round().astype(int))
     axis = f"Days from the start of {month_name(scope.first)}"
-    sheet.figure(
+    findings.figure(
         "portability",
         "Portability",
         axis,
@@ -119,7 +121,7 @@ def _record_curve(result: Portability, names: list[str], scope: Scope, sheet: Sh
         "The network's belief in a kernel fault, given the components' expected faults up to each "
         "day. The lower it is, the more portable the system.",
     ).line(names[0], days, curve[days])
-    figure = sheet.figure(
+    figure = findings.figure(
         "chances",
         "What feeds the network",
         axis,

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from models.repair import exponential_repair, kaplan_meier
 from models.stack import critical_free_share
 from models.status import Status
+from pipeline.assess.studies.findings import Findings
 from pipeline.assess.studies.scope import Scope
-from pipeline.assess.studies.sheet import Sheet
 
 REPAIR = "time to repair"
 _CRITICAL = "critical bugs"
@@ -25,7 +25,7 @@ class Repairs:
     critical_free: float | None
 
 
-def study_repairs(scope: Scope, sheet: Sheet) -> Repairs:
+def study_repairs(scope: Scope, findings: Findings) -> Repairs:
     """As things stood at the end of the last month: a bug closed later is still open."""
     bugs = scope.bugs()
     start, end = scope.edges
@@ -43,39 +43,41 @@ def study_repairs(scope: Scope, sheet: Sheet) -> Repairs:
     stand_ins = int((stand_in[sample] & fixed).sum())
     repair = exponential_repair(days, fixed, level=scope.level)
     median = kaplan_meier(days, fixed, level=scope.level).median
-    _record_part(sheet, REPAIR, repair.status, repair.reason, stand_ins, repair.closed)
+    _record_part(findings, REPAIR, repair.status, repair.reason, stand_ins, repair.closed)
     durations = {
         "MTTR": repair.mttr,
         "MTTR, lower limit": repair.mttr_lower,
         "MTTR, upper limit": repair.mttr_upper,
         "Kaplan-Meier median": median,
     }
-    sheet.values(REPAIR, durations, "days")
+    findings.values(REPAIR, durations, "days")
     tallies = {
         "fixed": repair.closed,
         "fixed at an estimated time": stand_ins,
         "censored": repair.censored,
         "left out for want of a closing time": (filed & ~timed).sum(),
     }
-    sheet.values(REPAIR, tallies, "bugs")
+    findings.values(REPAIR, tallies, "bugs")
 
     critical = _is(bugs, "severity", "critical") & (opened < length) & ~(closed <= 0)
     known = critical & timed
     free = None
     if _is(bugs, "severity", "unknown")[filed].all():
-        sheet.part(_CRITICAL, Status.TOO_LITTLE_DATA, "no bug has a known severity")
+        findings.part(_CRITICAL, Status.TOO_LITTLE_DATA, "no bug has a known severity")
     elif critical.any() and not known.any():
-        sheet.part(_CRITICAL, Status.TOO_LITTLE_DATA, "no critical bug has a closing time")
+        findings.part(_CRITICAL, Status.TOO_LITTLE_DATA, "no critical bug has a closing time")
     else:
         free = critical_free_share(opened[known], closed[known], 0, length)
         ended = known & (closed < length)
-        _record_part(sheet, _CRITICAL, Status.OK, "", int(stand_in[ended].sum()), int(ended.sum()))
-    sheet.values(_CRITICAL, {"share of time with none open": free})
+        _record_part(
+            findings, _CRITICAL, Status.OK, "", int(stand_in[ended].sum()), int(ended.sum())
+        )
+    findings.values(_CRITICAL, {"share of time with none open": free})
     tallies = {
         "open at some time": known.sum(),
         "left out for want of a closing time": (critical & ~timed).sum(),
     }
-    sheet.values(_CRITICAL, tallies, "bugs")
+    findings.values(_CRITICAL, tallies, "bugs")
 
     enough = repair.status is not Status.TOO_LITTLE_DATA
     return Repairs(repair.mttr if enough else None, median, stand_ins > 0, free)
@@ -86,7 +88,7 @@ def _is(bugs: pa.Table, column: str, *words: str) -> np.ndarray:
 
 
 def _record_part(
-    sheet: Sheet, part: str, status: Status, reason: str, stand_ins: int, closings: int
+    findings: Findings, part: str, status: Status, reason: str, stand_ins: int, closings: int
 ) -> None:
     if stand_ins:
         doubt = (
@@ -95,4 +97,4 @@ def _record_part(
         )
         reason = f"{reason}; {doubt}" if reason else doubt
         status = Status.ASSUMPTION_BROKEN if status is Status.OK else status
-    sheet.part(part, status, reason)
+    findings.part(part, status, reason)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.assess.catalogue import Catalogue, Project
-from pipeline.assess.studies.sheet import NoResultError, Sheet
+from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.wording import listing, month_name
 from pipeline.config.sections import Config
 from pipeline.config.studies import ComponentStudy, HardwareStudy, PortingStudy, StackStudy
@@ -92,7 +92,7 @@ class Scope:
 
     def periods(self, project: Project) -> np.ndarray:
         """The month of each counted bug, with 0 for the first month; earlier ones are negative."""
-        return np.asarray(project.shelf.opened_in[project.counted_rows] - self.first)
+        return np.asarray(project.source_bugs.opened_in[project.counted_rows] - self.first)
 
     def holds(self, periods: np.ndarray) -> np.ndarray:
         return (periods >= 0) & (periods < self.months)
@@ -104,7 +104,7 @@ class Scope:
     def bugs(self) -> pa.Table:
         """The counted bugs of all the projects and all time, each with its `period`."""
         return pa.concat_tables(
-            project.shelf.bugs.take(project.counted_rows)
+            project.source_bugs.bugs.take(project.counted_rows)
             .set_column(0, "project", pa.repeat(self.name_of(project), len(project.counted_rows)))
             .append_column("period", pa.array(self.periods(project)))
             .replace_schema_metadata()
@@ -121,9 +121,9 @@ class Scope:
             return []
         return [f"the bugs of {name} begin only in {month_name(self.first + silence)}"]
 
-    def describe(self, sheet: Sheet, doubts: list[str]) -> None:
-        sheet.doubts(DATA, doubts)
-        sheet.values(DATA, {"months studied": self.months}, "months")
+    def describe(self, findings: Findings, doubts: list[str]) -> None:
+        findings.doubts(DATA, doubts)
+        findings.values(DATA, {"months studied": self.months}, "months")
         if self._months_asked and self._months_asked > self.months:
             missing = self._months_asked - self.months
-            sheet.values(DATA, {"months asked for but not yet complete": missing}, "months")
+            findings.values(DATA, {"months asked for but not yet complete": missing}, "months")

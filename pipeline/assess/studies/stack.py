@@ -11,9 +11,9 @@ from pipeline.assess.studies.diffusion_figures import (
     draw_variance,
     record_end,
 )
+from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.repairs import Repairs, study_repairs
 from pipeline.assess.studies.scope import DATA, DAYS_PER_MONTH, Scope
-from pipeline.assess.studies.sheet import NoResultError, Sheet
 from pipeline.assess.studies.wording import FORM_NAMES, percent, rounded
 from pipeline.config.studies import StackStudy
 
@@ -21,16 +21,16 @@ _PERFORMABILITY = "performability"
 _CLEAR_LEAD = 2  # in AIC
 
 
-def study_stack(study: StackStudy, scope: Scope, sheet: Sheet) -> None:
-    counts = _summed_counts(scope, sheet)
+def study_stack(study: StackStudy, scope: Scope, findings: Findings) -> None:
+    counts = _summed_counts(scope, findings)
     cumulative = counts.cumsum()
     caption = "The counted bugs of all the projects, summed from the start of integration."
-    figure = draw_observed(cumulative, caption, scope, sheet)
+    figure = draw_observed(cumulative, caption, scope, findings)
 
     fits = {FORM_NAMES[form]: fit_stack(counts, form, omega=study.omega) for form in Form}
     for name, fit in fits.items():
-        _record_fit(name, fit, scope, sheet)
-    repairs = study_repairs(scope, sheet)
+        _record_fit(name, fit, scope, findings)
+    repairs = study_repairs(scope, findings)
     models = {name: fit.model for name, fit in fits.items() if fit.model}
     aics = {name: fit.aic for name, fit in fits.items() if fit.aic is not None}
     if not models:
@@ -40,50 +40,50 @@ def study_stack(study: StackStudy, scope: Scope, sheet: Sheet) -> None:
     best = min(aics, key=aics.__getitem__)
     for name, model in models.items():
         figure.line(name, scope.times, model.expected(scope.times))
-        sheet.values(name, {"AIC above the better form": aics[name] - aics[best]})
-    draw_paths(best, models[best], cumulative, study.seed, scope, sheet)
-    _draw_remaining(fits, scope, sheet)
-    draw_variance(models, scope, sheet)
-    draw_mtbfs(models, scope, sheet)
+        findings.values(name, {"AIC above the better form": aics[name] - aics[best]})
+    draw_paths(best, models[best], cumulative, study.seed, scope, findings)
+    _draw_remaining(fits, scope, findings)
+    draw_variance(models, scope, findings)
+    draw_mtbfs(models, scope, findings)
 
-    ratio = _performability(study, best, models[best], repairs, scope, sheet)
+    ratio = _performability(study, best, models[best], repairs, scope, findings)
     sentences = [
         _choice(best, aics, int(cumulative[-1]), scope.months),
         _outlook(fits[best], int(cumulative[-1]), scope.months),
         _availability(study, ratio, repairs),
     ]
-    sheet.conclude(sentences, rests_on=[DATA, best, _PERFORMABILITY])
+    findings.conclude(sentences, rests_on=[DATA, best, _PERFORMABILITY])
 
 
-def _summed_counts(scope: Scope, sheet: Sheet) -> np.ndarray:
+def _summed_counts(scope: Scope, findings: Findings) -> np.ndarray:
     named = {scope.name_of(project): project for project in scope.projects}
     counts = {name: scope.counts(project) for name, project in named.items()}
     doubts = [doubt for name, one in named.items() for doubt in scope.late_start(name, [one])]
-    scope.describe(sheet, doubts[:3])
+    scope.describe(findings, doubts[:3])
     largest = sorted(counts, key=lambda name: -counts[name].sum())[:10]
     total = np.sum(list(counts.values()), axis=0)
     shares = {f"faults of {name}": counts[name].sum() for name in largest}
-    sheet.values(DATA, {"faults": total.sum(), **shares}, "faults")
+    findings.values(DATA, {"faults": total.sum(), **shares}, "faults")
     return np.asarray(total)
 
 
-def _record_fit(name: str, fit: StackFit, scope: Scope, sheet: Sheet) -> None:
-    sheet.part(name, fit.status, fit.reason)
+def _record_fit(name: str, fit: StackFit, scope: Scope, findings: Findings) -> None:
+    findings.part(name, fit.status, fit.reason)
     if model := fit.model:
         stock = {"total (a)": fit.total, "remaining at the end": fit.remaining(scope.months)[0]}
-        sheet.values(name, stock, "faults")
+        findings.values(name, stock, "faults")
         # Without a total, b and sigma are only where the search stopped: both scale with 1 / a.
         known = fit.total is not None
-        sheet.values(name, {"b": model.b if known else None, "omega": model.omega}, "per month")
-        sheet.values(name, {"sigma": model.sigma if known else None}, "per √month")
-        record_end(name, model, scope, sheet)
-        sheet.values(name, {"RMSE": fit.rmse}, "faults")
-        sheet.values(name, {"log-likelihood": fit.log_likelihood, "AIC": fit.aic})
+        findings.values(name, {"b": model.b if known else None, "omega": model.omega}, "per month")
+        findings.values(name, {"sigma": model.sigma if known else None}, "per √month")
+        record_end(name, model, scope, findings)
+        findings.values(name, {"RMSE": fit.rmse}, "faults")
+        findings.values(name, {"log-likelihood": fit.log_likelihood, "AIC": fit.aic})
 
 
-def _draw_remaining(fits: dict[str, StackFit], scope: Scope, sheet: Sheet) -> None:
+def _draw_remaining(fits: dict[str, StackFit], scope: Scope, findings: Findings) -> None:
     if finite := {name: fit for name, fit in fits.items() if fit.total is not None}:
-        figure = sheet.figure(
+        figure = findings.figure(
             "remaining",
             "Expected remaining faults",
             scope.axis,
@@ -95,20 +95,25 @@ def _draw_remaining(fits: dict[str, StackFit], scope: Scope, sheet: Sheet) -> No
 
 
 def _performability(
-    study: StackStudy, name: str, model: StackModel, repairs: Repairs, scope: Scope, sheet: Sheet
+    study: StackStudy,
+    name: str,
+    model: StackModel,
+    repairs: Repairs,
+    scope: Scope,
+    findings: Findings,
 ) -> float | None:
     """The ratio at the end."""
     days = study.mttr_days or repairs.mttr_days
     if days is None:
         reason = "too few bugs have a closing time to give an MTTR; set `mttr_days`"
-        sheet.part(_PERFORMABILITY, Status.TOO_LITTLE_DATA, reason)
+        findings.part(_PERFORMABILITY, Status.TOO_LITTLE_DATA, reason)
         return None
     result = performability(model, days / DAYS_PER_MONTH, scope.times, seed=study.seed)
     origin = "the config" if study.mttr_days else "closing times"
-    sheet.part(_PERFORMABILITY, result.status, result.reason)
-    sheet.values(_PERFORMABILITY, {f"MTTR from {origin}": result.mttr}, "months")
-    sheet.values(_PERFORMABILITY, {"ratio at the end": result.ratio[-1]})
-    figure = sheet.figure(
+    findings.part(_PERFORMABILITY, result.status, result.reason)
+    findings.values(_PERFORMABILITY, {f"MTTR from {origin}": result.mttr}, "months")
+    findings.values(_PERFORMABILITY, {"ratio at the end": result.ratio[-1]})
+    figure = findings.figure(
         "performability",
         "Performability ratio",
         scope.axis,

@@ -14,8 +14,8 @@ from models.components import (
     weights_from_lines,
     weights_from_network,
 )
+from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.scope import DATA, Scope
-from pipeline.assess.studies.sheet import NoResultError, Sheet
 from pipeline.config.studies import ComponentStudy
 from pipeline.errors import InputError
 
@@ -35,20 +35,20 @@ class System:
     earlier_faults: int
 
 
-def weigh(study: ComponentStudy, scope: Scope, sheet: Sheet) -> System:
+def weigh(study: ComponentStudy, scope: Scope, findings: Findings) -> System:
     bugs = scope.bugs()
     labels, lines, doubts = _components_of(bugs, study, scope)
     periods = bugs["period"].to_numpy()
     belongs = np.array([not lines or label in lines for label in labels], bool)
     rows = np.flatnonzero(belongs & scope.holds(periods))
     earlier = int((belongs & (periods < 0)).sum())
-    scope.describe(sheet, doubts)
+    scope.describe(findings, doubts)
     faults = {"faults": len(rows), "faults before the start": earlier}
     if lines:
         faults["left out, in components without lines of code"] = int(
             (~belongs & scope.holds(periods)).sum()
         )
-    sheet.values(DATA, faults, "faults")
+    findings.values(DATA, faults, "faults")
     if not len(rows):
         raise NoResultError("no counted bug was filed in these months")
 
@@ -65,7 +65,7 @@ def weigh(study: ComponentStudy, scope: Scope, sheet: Sheet) -> System:
         shown["lines"] = weights_from_lines(np.bincount(columns, list(lines.values())))
     if kind == "network":
         shown["network"] = _train(bugs.take(rows), counts, study.seed)
-    _record(kind, shown, names, sheet)
+    _record(kind, shown, names, findings)
     if not shown[kind].values:
         raise NoResultError(shown[kind].reason, shown[kind].status)
     weights = shown[kind].values
@@ -123,10 +123,10 @@ def _train(bugs: pa.Table, counts: np.ndarray, seed: int) -> Weights:
     return weights_from_network(inputs, counts, seed=seed)
 
 
-def _record(kind: str, shown: dict[str, Weights], names: list[str], sheet: Sheet) -> None:
+def _record(kind: str, shown: dict[str, Weights], names: list[str], findings: Findings) -> None:
     used = shown[kind]
-    sheet.part(WEIGHTS, used.status, used.reason)
-    figure = sheet.figure(
+    findings.part(WEIGHTS, used.status, used.reason)
+    figure = findings.figure(
         "weights",
         "Component weights",
         "Component",
@@ -137,6 +137,8 @@ def _record(kind: str, shown: dict[str, Weights], names: list[str], sheet: Sheet
         if values := shown[basis].values:
             figure.bars(_BASES[basis].removeprefix("the "), names, values)
             quantities = (f"{name}, from {_BASES[basis]}" for name in names)
-            sheet.values(WEIGHTS, dict(zip(quantities, values, strict=True)))
+            findings.values(WEIGHTS, dict(zip(quantities, values, strict=True)))
     if kind == "network":
-        sheet.values(WEIGHTS, {"variance in monthly shares explained in training": used.explained})
+        findings.values(
+            WEIGHTS, {"variance in monthly shares explained in training": used.explained}
+        )

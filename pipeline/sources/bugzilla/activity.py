@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 from bs4 import BeautifulSoup, Tag
 
 from pipeline.errors import BrokenReplyError, SourceError
-from pipeline.sources.isolation import HiddenBugError
 from pipeline.sources.records import Change, Page, Parsed
 from pipeline.sources.replies import Reply
+from pipeline.sources.walks.isolation import HiddenBugError
 
 ACTIVITY = "bugzilla/activity"
 

@@ -5,20 +5,21 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from pipeline.config.sources import BugzillaSource
 from pipeline.errors import SourceError
 from pipeline.progress import log
 from pipeline.sources.bugzilla.activity import ACTIVITY, refuse_other_page
+from pipeline.sources.bugzilla.source import BugzillaSource
 from pipeline.sources.bugzilla.walk import BugWalk, Found, Query
 from pipeline.sources.bugzilla.zone import check_zone
 from pipeline.sources.client import Client
-from pipeline.sources.closing_times import fetch_closing_times
 from pipeline.sources.credentials import Credentials
 from pipeline.sources.csv_replies import csv_rows
-from pipeline.sources.names import refuse_empty
-from pipeline.sources.protocol import Harvest
+from pipeline.sources.protocol import Recorder
 from pipeline.sources.records import Page, Parsed
 from pipeline.sources.replies import Reply
+from pipeline.sources.tabular.delimited import parse_delimited
+from pipeline.sources.walks.closing_times import fetch_closing_times
+from pipeline.sources.walks.names import refuse_empty
 
 LIST = "bugzilla/csv-list"
 
@@ -30,33 +31,30 @@ _ANY_ZONE = timedelta(hours=13)  # the site reads a time in its own zone, at mos
 
 
 def parse_list(page: Page) -> Parsed:
-    # The readers of saved files import this package.
-    from pipeline.sources.files.delimited import parse_delimited
-
     return parse_delimited(page, tracker="bugzilla")
 
 
 class PagesSite:
-    def __init__(self, source: BugzillaSource, client: Client, harvest: Harvest) -> None:
-        self._source, self._client, self._harvest = source, client, harvest
+    def __init__(self, source: BugzillaSource, client: Client, recorder: Recorder) -> None:
+        self._source, self._client, self._recorder = source, client, recorder
         client.authenticate(Credentials())
 
     def fetch(self) -> None:
-        source, harvest = self._source, self._harvest
+        source, recorder = self._source, self._recorder
         refuse_empty(
             "products",
             source.products,
-            harvest.held()["project"].unique().to_pylist(),
+            recorder.held()["project"].unique().to_pylist(),
             lambda name: self._search(Query([name], limit=1, light=True)).bugs,
         )
-        BugWalk(self._search, LIST, source.products, harvest).run()
+        BugWalk(self._search, LIST, source.products, recorder).run()
         if self._client.key:
             log.warning("Bugzilla's pages take no API key, so only public bugs are read.")
-        if harvest.since is None:
-            check_zone(source, self._client, harvest.held())
-        harvest.commit()
+        if recorder.since is None:
+            check_zone(source, self._client, recorder.held())
+        recorder.commit()
         is_closed = pc.field("resolution") != ""
-        fetch_closing_times(harvest, is_closed, source.histories_per_run, self._store_activity)
+        fetch_closing_times(recorder, is_closed, source.histories_per_run, self._store_activity)
 
     def _search(self, query: Query) -> Found:
         columns = ("product",) if query.light else _COLUMNS
@@ -82,7 +80,7 @@ class PagesSite:
 
         url = f"{self._source.url}/show_activity.cgi"
         body = self._client.request(url, read, params={"id": bug["bug_id"]})
-        self._harvest.store(ACTIVITY, body, {"bug_id": bug["bug_id"]})
+        self._recorder.store(ACTIVITY, body, {"bug_id": bug["bug_id"]})
 
     def _refuse_failure(self, reply: Reply) -> None:
         if reply.status in (401, 403):

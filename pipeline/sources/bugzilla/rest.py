@@ -6,30 +6,30 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from pipeline.config.sources import BugzillaSource
 from pipeline.errors import InputError, SourceError
 from pipeline.progress import log
 from pipeline.sources.bugzilla.rest_api import RestApi
 from pipeline.sources.bugzilla.rest_replies import BUGS, FIELDS, HISTORY
+from pipeline.sources.bugzilla.source import BugzillaSource
 from pipeline.sources.bugzilla.walk import BATCH, BugWalk, Found, Query
 from pipeline.sources.client import Client
-from pipeline.sources.isolation import Isolator, batched
-from pipeline.sources.names import warn_of_empty
-from pipeline.sources.protocol import Harvest
+from pipeline.sources.protocol import Recorder
+from pipeline.sources.walks.isolation import Isolator, batched
+from pipeline.sources.walks.names import warn_of_empty
 
 
 class RestSite:
-    def __init__(self, source: BugzillaSource, client: Client, harvest: Harvest) -> None:
+    def __init__(self, source: BugzillaSource, client: Client, recorder: Recorder) -> None:
         """Makes the first request, and raises NoRestError if the site has no REST."""
-        self._api, self._harvest = RestApi(source, client), harvest
+        self._api, self._recorder = RestApi(source, client), recorder
         self._products = _checked_products(self._api, source, client)
-        self._walk = BugWalk(self._search, BUGS, self._products, harvest)
+        self._walk = BugWalk(self._search, BUGS, self._products, recorder)
         self._without_history: list[str] = []
 
     def fetch(self) -> None:
         self._walk.run()
-        if not self._harvest.since:
-            found = self._harvest.held()["project"].drop_null().unique().to_pylist()
+        if not self._recorder.since:
+            found = self._recorder.held()["project"].drop_null().unique().to_pylist()
             warn_of_empty("products", self._products, found)
         self._histories()
 
@@ -49,8 +49,8 @@ class RestSite:
     def _histories(self) -> None:
         # A bug that nobody has touched has no history.
         touched = (pc.field("updated_at") != pc.field("opened_at")) | (pc.field("resolution") != "")
-        lacking = self._harvest.lacking_history().filter(touched | touched.is_null())
-        last_walk = self._harvest.last_walk
+        lacking = self._recorder.lacking_history().filter(touched | touched.is_null())
+        last_walk = self._recorder.last_walk
         asked_before = lacking.filter(pc.field("updated_at") < last_walk) if last_walk else None
         without = self._without_history
         isolator = Isolator[str](
@@ -78,7 +78,7 @@ class RestSite:
             if not asked:
                 self._without_history += ids
                 return
-            self._harvest.store(HISTORY, body, {"asked": asked})
+            self._recorder.store(HISTORY, body, {"asked": asked})
             ids = [bug_id for bug_id in ids if bug_id not in asked]
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.config.sources import BugzillaSource
 from pipeline.errors import BrokenReplyError, SourceError
+from pipeline.sources.bugzilla.source import BugzillaSource
 from pipeline.sources.client import Client
 from pipeline.sources.credentials import Credentials
-from pipeline.sources.isolation import HiddenBugError
 from pipeline.sources.replies import Reply
+from pipeline.sources.walks.isolation import HiddenBugError
 
 _NO_SUCH_BUG, _PRIVATE_BUG, _WRONG_KEY, _LOGIN_REQUIRED, _INTERNAL = 101, 102, 306, 410, 100500
 

@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from pipeline.errors import BrokenReplyError, SourceError
-from pipeline.sources.isolation import Isolator, batched
-from pipeline.sources.protocol import Harvest
+from pipeline.sources.protocol import Recorder
+from pipeline.sources.walks.isolation import Isolator, batched
 
 BATCH = 200  # ids in one URL; Apache httpd refuses request lines above 8 KB
 _PAGE = 500
@@ -45,43 +45,45 @@ class BugWalk:
         search: Callable[[Query], Found],
         page_format: str,
         products: Sequence[str],
-        harvest: Harvest,
+        recorder: Recorder,
     ) -> None:
         self._unchecked_search, self._format = search, page_format
-        self._products, self._harvest = products, harvest
-        rejected = {int(bug_id) for bug_id in harvest.rejected() if bug_id.isdecimal()}
+        self._products, self._recorder = products, recorder
+        rejected = {int(bug_id) for bug_id in recorder.rejected() if bug_id.isdecimal()}
         self._untried = set(rejected)
         self._isolator = Isolator[int](
             self._store_ids,
             probe=self.probe,
-            on_broken=lambda bug_id, reason: harvest.reject(str(bug_id), reason),
+            on_broken=lambda bug_id, reason: recorder.reject(str(bug_id), reason),
             known_broken=rejected,
         )
 
     def run(self) -> None:
-        harvest = self._harvest
-        if not harvest.position.get("walked"):
+        recorder = self._recorder
+        if not recorder.position.get("walked"):
             self._changed_bugs()
         self._store_isolating(sorted(self._untried))
-        if harvest.since and harvest.last_walk:
-            self._departures(harvest.last_walk)
-        harvest.doubt_silence(lambda: self._search(Query(self._products, limit=1, light=True)).bugs)
+        if recorder.since and recorder.last_walk:
+            self._departures(recorder.last_walk)
+        recorder.doubt_silence(
+            lambda: self._search(Query(self._products, limit=1, light=True)).bugs
+        )
 
     def probe(self) -> None:
         self._unchecked_search(Query(self._products, after=_PAST_EVERY_ID, limit=1))
 
     def _changed_bugs(self) -> None:
         """Page until an empty page: a short one may only be the site's silent cap."""
-        after = self._harvest.position.get("after", 0)
-        while ids := self._store_page(Query(self._products, self._harvest.since, after=after)):
+        after = self._recorder.position.get("after", 0)
+        while ids := self._store_page(Query(self._products, self._recorder.since, after=after)):
             after = ids[-1]
-            self._harvest.checkpoint(after=after)
-        self._harvest.checkpoint(walked=True)
+            self._recorder.checkpoint(after=after)
+        self._recorder.checkpoint(walked=True)
 
     def _departures(self, since: datetime) -> None:
         """A search by product just stops returning a bug that moves, so ask the whole site."""
         wanted = {name.casefold() for name in self._products}
-        self._harvest.departed(
+        self._recorder.departed(
             str(bug_id)
             for found in self._pages(Query(since=since, limit=_LIGHT_PAGE, light=True))
             for bug_id, product in found.bugs
@@ -111,11 +113,11 @@ class BugWalk:
             missing.difference_update(found.ids)
             if not missing:
                 break
-        self._harvest.departed(map(str, missing))
+        self._recorder.departed(map(str, missing))
 
     def _store(self, found: Found) -> None:
         if found.bugs:
-            self._harvest.store(self._format, found.body)
+            self._recorder.store(self._format, found.body)
             self._untried.difference_update(found.ids)
 
     def _pages(self, query: Query) -> Iterator[Found]:

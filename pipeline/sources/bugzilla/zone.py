@@ -5,12 +5,12 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import pyarrow as pa
 
-from pipeline.config.sources import BugzillaSource
 from pipeline.errors import InputError
+from pipeline.formats.safe_xml import parse_xml
 from pipeline.progress import log
+from pipeline.sources.bugzilla.source import BugzillaSource
 from pipeline.sources.client import Client
 from pipeline.sources.replies import Reply
-from pipeline.sources.safe_xml import parse_xml
 
 _SAMPLE = 24  # bugs, so that summer and winter both occur
 _TIMES = ("creation_ts", "delta_ts")

@@ -6,9 +6,9 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from pipeline.errors import BrokenReplyError, SourceError
+from pipeline.formats.safe_xml import local_name, parse_xml
 from pipeline.sources.client import Client
 from pipeline.sources.replies import Reply
-from pipeline.sources.safe_xml import local_name, parse_xml
 
 _XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 _ENVELOPE = (

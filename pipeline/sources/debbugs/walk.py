@@ -9,37 +9,37 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from pipeline.config.sources import DebbugsSource
 from pipeline.errors import InputError, TransientError
 from pipeline.sources.client import Client
-from pipeline.sources.closing_times import fetch_closing_times
 from pipeline.sources.debbugs import soap
 from pipeline.sources.debbugs.logs import LOG
+from pipeline.sources.debbugs.source import DebbugsSource
 from pipeline.sources.debbugs.statuses import STATUS, source_packages
-from pipeline.sources.isolation import Isolator, batched
-from pipeline.sources.names import warn_of_empty
-from pipeline.sources.protocol import Harvest
+from pipeline.sources.protocol import Recorder
+from pipeline.sources.walks.closing_times import fetch_closing_times
+from pipeline.sources.walks.isolation import Isolator, batched
+from pipeline.sources.walks.names import warn_of_empty
 
 _PACKAGES_PER_CALL = 200
 _BUGS_PER_CALL = 500
 
 
-def fetch(source: DebbugsSource, client: Client, harvest: Harvest) -> None:
-    walk = _Walk(source, client, harvest)
+def fetch(source: DebbugsSource, client: Client, recorder: Recorder) -> None:
+    walk = _Walk(source, client, recorder)
     walk.statuses()
-    harvest.commit(listed_all=True)
+    recorder.commit(listed_all=True)
     if source.closing_times:
-        fetch_closing_times(harvest, ~pc.field("is_open"), source.logs_per_run, walk.store_log)
+        fetch_closing_times(recorder, ~pc.field("is_open"), source.logs_per_run, walk.store_log)
 
 
 class _Walk:
-    def __init__(self, source: DebbugsSource, client: Client, harvest: Harvest) -> None:
-        self._source, self._client, self._harvest = source, client, harvest
-        self._rejected = {int(bug_id) for bug_id in harvest.rejected() if bug_id.isdecimal()}
+    def __init__(self, source: DebbugsSource, client: Client, recorder: Recorder) -> None:
+        self._source, self._client, self._recorder = source, client, recorder
+        self._rejected = {int(bug_id) for bug_id in recorder.rejected() if bug_id.isdecimal()}
 
     def statuses(self) -> None:
-        harvest = self._harvest
-        held = harvest.held()
+        recorder = self._recorder
+        held = recorder.held()
         listed = self._list("both")
         if not listed and not len(held):
             raise InputError(
@@ -48,29 +48,29 @@ class _Walk:
             )
         known = set(map(int, held["bug_id"].to_pylist()))
         wanted = set(listed)
-        if harvest.since:
+        if recorder.since:
             frozen = set(map(int, held.filter(pc.field("archived"))["bug_id"].to_pylist()))
             wanted -= frozen - self._list("0") - self._rejected
-        pending = sorted(bug for bug in wanted if not harvest.is_listed(str(bug)))
+        pending = sorted(bug for bug in wanted if not recorder.is_listed(str(bug)))
         isolator = Isolator[int](
             self._store_statuses,
             probe=lambda: soap.call(self._client, self._source.url, "get_status", []),
-            on_broken=lambda bug, reason: harvest.reject(str(bug), reason),
+            on_broken=lambda bug, reason: recorder.reject(str(bug), reason),
             known_broken=self._rejected,
         )
         for batch in batched(pending, _BUGS_PER_CALL):
             isolator.fetch_all(batch)
-        harvest.listed(map(str, listed))
-        harvest.departed(map(str, known - listed))
-        if not harvest.since:
+        recorder.listed(map(str, listed))
+        recorder.departed(map(str, known - listed))
+        if not recorder.since:
             for key, column in (("source_packages", "project"), ("packages", "component")):
-                lists = harvest.held()[column].unique().to_pylist()
+                lists = recorder.held()[column].unique().to_pylist()
                 found = (name for names in lists for name in source_packages(names, "").split(", "))
                 warn_of_empty(key, getattr(self._source, key), found)
 
     def store_log(self, bug: dict[str, Any]) -> None:
         body, _ = soap.call(self._client, self._source.url, "get_bug_log", int(bug["bug_id"]))
-        self._harvest.store(LOG, body, {**bug, "merged_with": bug["merged_with"].split()})
+        self._recorder.store(LOG, body, {**bug, "merged_with": bug["merged_with"].split()})
 
     def _list(self, archive: str) -> set[int]:
         ids: set[int] = set()
@@ -90,8 +90,8 @@ class _Walk:
         missing = list(ids)
         while missing:
             body, _ = soap.call(self._client, self._source.url, "get_status", missing)
-            parsed = self._harvest.store(STATUS, body)
-            self._harvest.checkpoint()
+            parsed = self._recorder.store(STATUS, body)
+            self._recorder.checkpoint()
             answered = {*parsed.records["bug_id"].to_pylist(), *(r.bug_id for r in parsed.rejects)}
             if answered.isdisjoint(map(str, missing)):
                 break
@@ -103,4 +103,4 @@ class _Walk:
                 "later to resume."
             )
         for bug in missing:
-            self._harvest.reject(str(bug), "the BTS lists it but gives no status for it")
+            self._recorder.reject(str(bug), "the BTS lists it but gives no status for it")

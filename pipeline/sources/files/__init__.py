@@ -1,22 +1,16 @@
-"""Saved exports, recognised by their content."""
+"""Saved exports, recognised by their content and handed to the tracker that wrote them."""
 
-from typing import TYPE_CHECKING
-
-from pipeline.sources.files.unpacking import read_saved_file
-
-if TYPE_CHECKING:
-    from pipeline.sources.records import Page, Parsed
-
-__all__ = ["FORMAT", "PARSERS", "parse_saved", "read_saved_file"]
+from pipeline.sources.declaration import Tracker
+from pipeline.sources.records import Page, Parsed
 
 FORMAT = "file/any"
 
 
-def parse_saved(page: "Page") -> "Parsed":
-    # Imported late: the reader of plain counts shares this package and has no use for Arrow.
+def parse_saved(page: Page) -> Parsed:
+    # Imported late, since it asks the registry, which imports this.
     from pipeline.sources.files.recognition import parse_any
 
     return parse_any(page)
 
 
-PARSERS = {FORMAT: parse_saved}
+TRACKER = Tracker("file", parsers={FORMAT: parse_saved})

@@ -1,52 +1,35 @@
 """Saved JSON, handed item by item to the reader of the tracker that wrote it."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
+from collections import ChainMap, Counter
 from dataclasses import replace
 from typing import Any
 
-from pipeline.errors import InputError
-from pipeline.sources.bugzilla.rest_replies import read_bugs, read_histories
-from pipeline.sources.files.bugzilla_xml import read_perceval_bugs
-from pipeline.sources.files.cells import plain_id
-from pipeline.sources.files.combining import combine
-from pipeline.sources.files.faults import NotAnExportError
-from pipeline.sources.files.json_documents import Items, read_items
-from pipeline.sources.files.json_rows import apply_columns, keys_of, read_flat
-from pipeline.sources.files.spellings import fold
-from pipeline.sources.github import replies as github
-from pipeline.sources.gitlab import replies as gitlab
-from pipeline.sources.jira import replies as jira
-from pipeline.sources.json_items import in_project
-from pipeline.sources.records import Page, Parsed, Reject
+from pipeline.formats.faults import NotAnExportError
+from pipeline.formats.spellings import fold
+from pipeline.sources.declaration import JsonItem
+from pipeline.sources.files.json_envelopes import Items, read_items
+from pipeline.sources.records import Page, Parsed, Reject, combine
+from pipeline.sources.registry import trackers
+from pipeline.sources.tabular.fields import plain_id
+from pipeline.sources.tabular.json_rows import apply_columns, keys_of, read_flat
 
-_STUB, _FLAT = "stub", "flat"
-_ZONED = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+)")
+_STUB, _FLAT = -1, -2  # an error reply, and an object of no tracker
 _ONE_BUG_IS_GONE = re.compile(
     r"not ?found|not exist|deleted|not authorized to access bug|NotPermitted|InvalidBugId",
     re.IGNORECASE,
 )
-_KEYS = {
-    "bugzilla": {"bug_id": "id", "opened_at": "creation_time"},
-    "jira": {"bug_id": "key", "opened_at": "fields.created"},
-    "github": {"bug_id": "number", "opened_at": "created_at"},
-    "gitlab": {"bug_id": "iid", "opened_at": "created_at"},
-}
-_BUGZILLA_ERRORS = {
-    "100": "the id is not valid",
-    "101": "there is no such bug",
-    "102": "the bug is private",
-    "306": "the API key was refused",
-    "410": "a login is required",
-}
 
 
 def parse_json(page: Page) -> Parsed:
     items = read_items(page)
-    if len(items.values) == 1 and _kind(items.values[0]) == _STUB:
+    shapes = [shape for tracker in trackers() for shape in tracker.exports.json_items]
+    if len(items.values) == 1 and _kind(items.values[0], shapes) == _STUB:
         _refuse_error_reply(items.values[0], page)
-    parts = [_read(kind, group, items.unit, page) for kind, group in _groups(items, page).items()]
+    parts = [
+        _read(shapes, kind, group, items.unit, page)
+        for kind, group in _groups(items, shapes, page).items()
+    ]
     warnings = []
     if items.promised > len(items.values) and not page.context.get("in_folder"):
         warnings.append(
@@ -58,58 +41,36 @@ def parse_json(page: Page) -> Parsed:
     return combine(parts)
 
 
-def _groups(items: Items, page: Page) -> dict[str, dict[int, Any]]:
-    values = [_with_whole_ids(_as_rest(value)) for value in items.values]
-    kinds = [_kind(value) for value in values]
+def _groups(items: Items, shapes: list[JsonItem], page: Page) -> dict[int, dict[int, Any]]:
+    values = items.values
+    for rewrite in (*(tracker.exports.json_rewrite for tracker in trackers()), _with_whole_ids):
+        values = list(map(rewrite, values)) if rewrite else values
+    kinds = [_kind(value, shapes) for value in values]
     # An item too damaged to show its kind is judged by the reader of its neighbours.
     tally = Counter(kind for kind in kinds if kind != _STUB)
     usual = next((kind for kind, _ in tally.most_common() if kind != _FLAT), _FLAT)
     if tally[_FLAT] > tally[usual] or {"bug_id", "opened_at"} <= _mapped(values[:1], page):
         kinds = [kind if kind == _STUB else _FLAT for kind in kinds]
         usual = _FLAT
-    groups: dict[str, dict[int, Any]] = {}
+    groups: dict[int, dict[int, Any]] = {}
     for number, value, kind in zip(items.numbers, values, kinds, strict=True):
         groups.setdefault(usual if kind == _FLAT else kind, {})[number] = value
     return groups
 
 
-def _kind(item: Any) -> str:
+def _kind(item: Any, shapes: list[JsonItem]) -> int:
+    """Its place among the shapes, or _STUB or _FLAT."""
     if not isinstance(item, dict):
         return _FLAT
-    if "key" in item and isinstance(item.get("fields"), dict):
-        return "jira"
-    if "id" in item and _ZONED.fullmatch(str(item.get("creation_time"))):
-        return "bugzilla"
-    if _ZONED.fullmatch(str(item.get("created_at"))):
-        if "iid" in item:
-            return "gitlab"
-        if "number" in item and item.keys() & {"url", "html_url", "user", "state", "pull_request"}:
-            return "github"
-    if isinstance(item.get("bug_id"), list):
-        return "perceval"
-    if "id" in item and isinstance(item.get("history"), list):
-        return "history"
+    for place, shape in enumerate(shapes):
+        if shape.matches(item):
+            return place
     says_error = item.keys() & {"error", "errorMessages", "message", "faultCode"}
     return _STUB if says_error and len(item) <= 5 and not _has_date(item) else _FLAT
 
 
 def _has_date(item: dict[str, Any]) -> bool:
     return any(isinstance(value, str) and re.match(r"\d{4}-\d\d", value) for value in item.values())
-
-
-def _as_rest(item: Any) -> Any:
-    """`gh issue list --json` writes GitHub's fields under their GraphQL names."""
-    if not (isinstance(item, dict) and "number" in item and "createdAt" in item):
-        return item
-    rest = {re.sub(r"(?=[A-Z])", "_", key).lower(): value for key, value in item.items()}
-    labels, assignees = (_nodes(rest.get(key)) for key in ("labels", "assignees"))
-    rest |= {"user": rest.get("author"), "html_url": rest.get("url"), "labels": labels}
-    rest["assignee"] = assignees[0] if assignees else None
-    rest["state_reason"] = str(rest.get("state_reason") or "").lower() or None
-    if str(rest.get("closed_at")).startswith("0001"):
-        rest["closed_at"] = None
-    rest.pop("id", None)  # not the number that the REST API gives, so it would split overlaps
-    return rest
 
 
 def _with_whole_ids(item: Any) -> Any:
@@ -120,11 +81,6 @@ def _with_whole_ids(item: Any) -> Any:
     return item
 
 
-def _nodes(listed: Any) -> list[Any]:
-    listed = listed.get("nodes") if isinstance(listed, dict) else listed
-    return listed if isinstance(listed, list) else []
-
-
 def _mapped(values: list[Any], page: Page) -> set[str]:
     """The fields for which `columns` names a key of these items."""
     if not page.options.columns:
@@ -133,28 +89,17 @@ def _mapped(values: list[Any], page: Page) -> set[str]:
     return {field for field, key in page.options.columns.items() if fold(key) in keys}
 
 
-def _read(kind: str, group: dict[int, Any], unit: str, page: Page) -> Parsed:
+def _read(
+    shapes: list[JsonItem], kind: int, group: dict[int, Any], unit: str, page: Page
+) -> Parsed:
     if kind == _FLAT:
         return read_flat(group, unit, page)
     if kind == _STUB:
         return Parsed(rejects=[_stub(item, f"{unit} {at}") for at, item in group.items()])
     values, numbers = list(group.values()), list(group)
-    if kind == "jira" and not any("created" in _fields(issue) for issue in values):
-        raise InputError(
-            f"{page.name} has no filing date, so its bugs cannot be counted by month. "
-            "Fetch it again with `created` among the fields."
-        )
-    readers: dict[str, Callable[[list[Any]], Parsed]] = {
-        "bugzilla": _read_bugzilla,
-        "history": read_histories,
-        "perceval": lambda bugs: read_perceval_bugs(bugs, page),
-        "jira": jira.read_issues,
-        "github": lambda issues: in_project(github.read_issues(issues), page.options.project),
-        "gitlab": lambda issues: in_project(gitlab.read_issues(issues), page.options.project),
-    }
-    parsed = readers[kind](values)
-    if kind in _KEYS and _mapped(values, page):
-        parsed = apply_columns(parsed, group, unit, page, _KEYS[kind])
+    parsed = shapes[kind].read(values, page)
+    if shapes[kind].keys and _mapped(values, page):
+        parsed = apply_columns(parsed, group, unit, page, shapes[kind].keys)
     elif page.options.columns:
         unused = "`columns` names no key of some JSON files, so their own keys were used."
         parsed = replace(parsed, warnings=[*parsed.warnings, unused])
@@ -166,17 +111,9 @@ def _read(kind: str, group: dict[int, Any], unit: str, page: Page) -> Parsed:
     return replace(parsed, rejects=rejects)
 
 
-def _fields(issue: Any) -> Any:
-    return issue["fields"] if _kind(issue) == "jira" else {}
-
-
-def _read_bugzilla(bugs: list[Any]) -> Parsed:
-    histories = read_histories([bug for bug in bugs if isinstance(bug, dict) and "history" in bug])
-    return replace(read_bugs(bugs), histories=histories.histories, warnings=histories.warnings)
-
-
 def _stub(item: dict[str, Any], place: str) -> Reject:
-    cause = _BUGZILLA_ERRORS.get(str(item.get("code", item.get("faultCode"))))
+    causes = ChainMap(*(dict(tracker.exports.error_codes) for tracker in trackers()))
+    cause = causes.get(str(item.get("code", item.get("faultCode"))))
     named = re.search(r"#(\d+)", _message(item))
     bug_id = str(item.get("id", named[1] if named else ""))
     reason = "it is the tracker's error reply" + (f": {cause}" if cause else "")

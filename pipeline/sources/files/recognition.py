@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
-from pipeline.sources.files.cells import with_plain_names
-from pipeline.sources.files.delimited import parse_delimited, with_doubt
-from pipeline.sources.files.faults import EXPORT_AGAIN, NotAnExportError
-from pipeline.sources.files.rows import name_project
-from pipeline.sources.files.unpacking import gunzip
+from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
+from pipeline.formats.text import first_fault, to_utf8, wide_encoding
+from pipeline.formats.unpacking import gunzip
 from pipeline.sources.records import Page, Parsed, Reject
-from pipeline.text import first_fault, to_utf8, wide_encoding
+from pipeline.sources.tabular.delimited import parse_delimited, with_doubt
+from pipeline.sources.tabular.fields import with_plain_names
+from pipeline.sources.tabular.rows import name_project
 
 _HEAD = 2**12
 _JSON = re.compile(r'\s*(?:(?://|```).*\s+)?(?:\{\s*["}]|\[\s*(?:[\[{\]"]|null|$))')
@@ -40,7 +40,7 @@ def parse_any(page: Page) -> Parsed:
 
 def _parse(page: Page) -> Parsed:
     if page.body.startswith(b"PK\x03\x04"):
-        from pipeline.sources.files.sheets import parse_workbook
+        from pipeline.sources.tabular.sheets import parse_workbook
 
         return parse_workbook(page)
     head = _head(page)

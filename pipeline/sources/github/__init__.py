@@ -2,29 +2,18 @@
 
 from functools import partial
 
-from pipeline.config.sources import GithubSource
-from pipeline.sources.by_change import walk_by_change
-from pipeline.sources.client import Client
-from pipeline.sources.credentials import Credentials
-from pipeline.sources.forge import Forge, ForgeListing, parse_listing
+from pipeline.sources.declaration import Connector, Tracker
+from pipeline.sources.github.exports import EXPORTS
 from pipeline.sources.github.replies import ISSUES, read_issues
-from pipeline.sources.protocol import Harvest
+from pipeline.sources.github.source import GithubSource
+from pipeline.sources.github.walk import fetch
+from pipeline.sources.github.words import WORDS
+from pipeline.sources.walks.forge import parse_listing
 
-PARSERS = {ISSUES: partial(parse_listing, read_issues)}
-
-_GITHUB = Forge(
-    name="GitHub",
-    page_format=ISSUES,
-    number_key="number",
-    since_parameter="since",
-    query={"state": "all", "sort": "updated", "direction": "asc"},
-    headers={"Accept": "application/vnd.github+json"},
-    throttle_wait=60,  # its rule for a secondary rate limit that states no time
+TRACKER = Tracker(
+    "github",
+    connectors=[Connector(GithubSource, fetch)],
+    parsers={ISSUES: partial(parse_listing, read_issues)},
+    exports=EXPORTS,
+    words=WORDS,
 )
-
-
-def fetch(source: GithubSource, client: Client, harvest: Harvest) -> None:
-    if client.key:
-        client.authenticate(Credentials(headers={"Authorization": f"Bearer {client.key}"}))
-    url = f"{source.url}/repos/{source.repository}/issues"
-    walk_by_change(ForgeListing(_GITHUB, url, source.repository, client, harvest), harvest)

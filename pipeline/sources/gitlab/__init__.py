@@ -1,31 +1,19 @@
 """GitLab issues."""
 
 from functools import partial
-from urllib.parse import quote
 
-from pipeline.config.sources import GitlabSource
-from pipeline.sources.by_change import walk_by_change
-from pipeline.sources.client import Client
-from pipeline.sources.credentials import Credentials
-from pipeline.sources.forge import Forge, ForgeListing, parse_listing
+from pipeline.sources.declaration import Connector, Tracker
+from pipeline.sources.gitlab.exports import EXPORTS
 from pipeline.sources.gitlab.replies import ISSUES, read_issues
-from pipeline.sources.protocol import Harvest
+from pipeline.sources.gitlab.source import GitlabSource
+from pipeline.sources.gitlab.walk import fetch
+from pipeline.sources.gitlab.words import WORDS
+from pipeline.sources.walks.forge import parse_listing
 
-PARSERS = {ISSUES: partial(parse_listing, read_issues)}
-
-_GITLAB = Forge(
-    name="GitLab",
-    page_format=ISSUES,
-    number_key="iid",
-    since_parameter="updated_after",
-    query={"state": "all", "order_by": "updated_at", "sort": "asc"},
-    headers={"Accept": "application/json"},
+TRACKER = Tracker(
+    "gitlab",
+    connectors=[Connector(GitlabSource, fetch)],
+    parsers={ISSUES: partial(parse_listing, read_issues)},
+    exports=EXPORTS,
+    words=WORDS,
 )
-
-
-def fetch(source: GitlabSource, client: Client, harvest: Harvest) -> None:
-    if client.key:
-        client.authenticate(Credentials(headers={"PRIVATE-TOKEN": client.key}))
-    site = source.url.removesuffix("/api/v4")
-    url = f"{site}/api/v4/projects/{quote(source.repository, safe='')}/issues"
-    walk_by_change(ForgeListing(_GITLAB, url, source.repository, client, harvest), harvest)

@@ -1,8 +1,16 @@
 """Jira, Server and Cloud."""
 
+from pipeline.sources.declaration import Connector, Tracker
+from pipeline.sources.jira.exports import EXPORTS
+from pipeline.sources.jira.projects import projects_from_keys
 from pipeline.sources.jira.replies import ISSUES, parse_issues
+from pipeline.sources.jira.source import JiraSource
 from pipeline.sources.jira.walk import fetch
 
-__all__ = ["PARSERS", "fetch"]
-
-PARSERS = {ISSUES: parse_issues}
+TRACKER = Tracker(
+    "jira",
+    connectors=[Connector(JiraSource, fetch)],
+    parsers={ISSUES: parse_issues},
+    exports=EXPORTS,
+    projects=projects_from_keys,
+)

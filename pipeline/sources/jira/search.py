@@ -4,10 +4,10 @@ import base64
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pipeline.config.sources import JiraSource
 from pipeline.errors import SourceError, TransientError
 from pipeline.sources.client import Client
 from pipeline.sources.credentials import Credentials
+from pipeline.sources.jira.source import JiraSource
 from pipeline.sources.replies import Reply
 
 

@@ -4,24 +4,24 @@ import json
 from collections.abc import Sequence
 from datetime import datetime
 
-from pipeline.config.sources import JiraSource
 from pipeline.errors import BrokenReplyError, SourceError
-from pipeline.sources.by_change import ListPage, row_of, walk_by_change
 from pipeline.sources.client import Client
-from pipeline.sources.isolation import HiddenBugError, Isolator, batched, is_gap, unwell
 from pipeline.sources.jira.replies import FIELDS, ISSUES
 from pipeline.sources.jira.search import Found, QueryRefusedError, Search
+from pipeline.sources.jira.source import JiraSource
 from pipeline.sources.json_items import name_of
-from pipeline.sources.names import refuse_empty
-from pipeline.sources.protocol import Harvest
+from pipeline.sources.protocol import Recorder
+from pipeline.sources.walks.by_change import ListPage, row_of, walk_by_change
+from pipeline.sources.walks.isolation import HiddenBugError, Isolator, batched, is_gap, unwell
+from pipeline.sources.walks.names import refuse_empty
 
 _BATCH = 100
 _LIGHT = ("updated",)
 
 
-def fetch(source: JiraSource, client: Client, harvest: Harvest) -> None:
+def fetch(source: JiraSource, client: Client, recorder: Recorder) -> None:
     search = Search(source, client)
-    held = harvest.held()
+    held = recorder.held()
     keys = {bug_id.rpartition("-")[0] for bug_id in held["bug_id"].to_pylist()}
     # Cloud answers an unknown project, and a wrong key, with no issues.
     refuse_empty(
@@ -31,22 +31,22 @@ def fetch(source: JiraSource, client: Client, harvest: Harvest) -> None:
         lambda name: search(_one_of("project", [name]), _LIGHT, 1).issues,
         f"A private project needs a key. {client.key_advice()}",
     )
-    listing = _Listing(search, source.projects, harvest)
-    walk_by_change(listing, harvest)
+    listing = _Listing(search, source.projects, recorder)
+    walk_by_change(listing, recorder)
     listing.retry_rejected()
 
 
 class _Listing:
-    def __init__(self, search: Search, projects: Sequence[str], harvest: Harvest) -> None:
-        self._search, self._harvest = search, harvest
+    def __init__(self, search: Search, projects: Sequence[str], recorder: Recorder) -> None:
+        self._search, self._recorder = search, recorder
         self._projects = _one_of("project", projects)
-        rejected = {key for key in harvest.rejected() if not is_gap(key)}
+        rejected = {key for key in recorder.rejected() if not is_gap(key)}
         self._untried = set(rejected)
         self._isolator = Isolator[str](
             self._store_keys,
             probe=lambda: search(self._projects, _LIGHT, 1),
-            on_broken=harvest.reject,
-            on_hidden=lambda key: harvest.departed([key]),
+            on_broken=recorder.reject,
+            on_hidden=lambda key: recorder.departed([key]),
             known_broken=rejected,
         )
 
@@ -56,7 +56,7 @@ class _Listing:
         jql = f"{self._projects}{changed} ORDER BY updated ASC, key ASC"
         try:
             found = self._search(jql, FIELDS, size, following)
-            self._harvest.store(ISSUES, found.body)
+            self._recorder.store(ISSUES, found.body)
         except BrokenReplyError:
             found = self._keys_only(jql, size, following)
             self._isolator.fetch_all(_keys(found))
@@ -92,7 +92,7 @@ class _Listing:
                 if any(key in str(error) for key in missing):
                     raise HiddenBugError(str(error)) from None
                 raise
-            self._harvest.store(ISSUES, found.body)
+            self._recorder.store(ISSUES, found.body)
             answered = set(_keys(found))
             # A moved issue answers under its new key, but then there are no more than asked for.
             if found.following and not answered <= set(missing):
@@ -103,7 +103,7 @@ class _Listing:
             if answered.isdisjoint(missing):
                 break
             missing = [key for key in missing if key not in answered]
-        self._harvest.departed(missing)
+        self._recorder.departed(missing)
 
 
 def _one_of(field: str, names: Sequence[str]) -> str:

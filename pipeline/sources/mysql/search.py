@@ -6,10 +6,10 @@ from typing import Any
 from pipeline.errors import TransientError
 from pipeline.sources.client import Client
 from pipeline.sources.csv_replies import csv_rows
-from pipeline.sources.files.delimited import parse_delimited
 from pipeline.sources.json_items import in_project
 from pipeline.sources.records import Page, Parsed
 from pipeline.sources.replies import Reply
+from pipeline.sources.tabular.delimited import parse_delimited
 
 BUGS = "mysql/csv"
 PAGE = 1000  # what the site's `limit=All` gives

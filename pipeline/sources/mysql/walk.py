@@ -7,13 +7,13 @@ back to the last walk, the whole list is read in order of id.
 from datetime import datetime, timedelta
 from functools import partial
 
-from pipeline.config.sources import MysqlSource
 from pipeline.errors import BrokenReplyError, SourceError
 from pipeline.sources.client import Client
-from pipeline.sources.isolation import MOST_GAPS_IN_A_ROW, reject_gaps, reopen_gaps, unwell
 from pipeline.sources.mysql.search import BUGS, PAGE, search
-from pipeline.sources.names import refuse_empty
-from pipeline.sources.protocol import Harvest
+from pipeline.sources.mysql.source import MysqlSource
+from pipeline.sources.protocol import Recorder
+from pipeline.sources.walks.isolation import MOST_GAPS_IN_A_ROW, reject_gaps, reopen_gaps, unwell
+from pipeline.sources.walks.names import refuse_empty
 
 _ANY_ZONE = timedelta(days=1)  # the site's times carry no zone, and `timezone` may be wrong
 _MOST_FRUITLESS_STEPS = 30
@@ -23,29 +23,29 @@ _WORTH_JOINING = 12  # rows
 _Window = list[int | None]
 
 
-def fetch(source: MysqlSource, client: Client, harvest: Harvest) -> None:
+def fetch(source: MysqlSource, client: Client, recorder: Recorder) -> None:
     refuse_empty(
         "categories",
         source.categories,
-        harvest.held()["component"].unique().to_pylist(),
+        recorder.held()["component"].unique().to_pylist(),
         lambda name: search(client, source.url, [name], size=1)[1],
     )
-    walk = _Walk(source, client, harvest)
-    if harvest.position or reopen_gaps(harvest) or not walk.recent_changes():
+    walk = _Walk(source, client, recorder)
+    if recorder.position or reopen_gaps(recorder) or not walk.recent_changes():
         walk.whole_list()
-        harvest.commit(listed_all=True)
+        recorder.commit(listed_all=True)
 
 
 class _Walk:
-    def __init__(self, source: MysqlSource, client: Client, harvest: Harvest) -> None:
+    def __init__(self, source: MysqlSource, client: Client, recorder: Recorder) -> None:
         self._search = partial(search, client, source.url, source.categories)
-        self._harvest = harvest
-        self._last_id: int = harvest.position.get("last_id", 0)  # all up to here have been read
+        self._recorder = recorder
+        self._last_id: int = recorder.position.get("last_id", 0)  # all up to here have been read
         self._last_failure = ""
 
     def recent_changes(self) -> bool:
         """Fetch them, and say whether that was all. A single page cannot shift."""
-        since, last_walk = self._harvest.since, self._harvest.last_walk
+        since, last_walk = self._recorder.since, self._recorder.last_walk
         if not since or not last_walk:
             return False
         reach = min(since, last_walk - _ANY_ZONE)
@@ -59,7 +59,7 @@ class _Walk:
 
     def whole_list(self) -> None:
         """Start each page on the last row already read. If that is gone, the list has shifted."""
-        offset = self._harvest.position.get("offset", 0)
+        offset = self._recorder.position.get("offset", 0)
         back, fruitless = 1, 0
         while fruitless < _MOST_FRUITLESS_STEPS:
             fruitless += 1
@@ -74,9 +74,9 @@ class _Walk:
                 self._finish(ids)
                 return
             del ids[ids.index(_highest(ids)) + 1 :]  # the next page meets these gaps again
-            reject_gaps(self._harvest, _gap_places(ids, self._last_id))
+            reject_gaps(self._recorder, _gap_places(ids, self._last_id))
             offset, self._last_id = begin + len(ids), _highest(ids)
-            self._harvest.checkpoint(offset=offset, last_id=self._last_id)
+            self._recorder.checkpoint(offset=offset, last_id=self._last_id)
             back, fruitless = 1, 0
         raise SourceError(
             "The tracker's list does not move on from one page to the next, so bugs would be "
@@ -106,15 +106,15 @@ class _Walk:
     def _finish(self, ids: _Window) -> None:
         if ids and not any(ids):
             raise unwell(self._last_failure)
-        if not ids and not len(self._harvest.held()):
+        if not ids and not len(self._recorder.held()):
             raise SourceError("The tracker lists no bug at all. Check the source's url.")
-        reject_gaps(self._harvest, _gap_places(ids, self._last_id))
+        reject_gaps(self._recorder, _gap_places(ids, self._last_id))
 
     def _reaches(self, order: str, column: str, reach: datetime) -> bool:
         body, ids = self._search(order=(order, "DESC"))
         if not ids:
             return False
-        times = self._harvest.store(BUGS, body).records[column].to_pylist()
+        times = self._recorder.store(BUGS, body).records[column].to_pylist()
         known = [moment for moment in times if moment]
         keys = ids if order == "id" else known
         in_order = bool(known) and keys == sorted(keys, reverse=True)
@@ -132,7 +132,7 @@ class _Walk:
                 "Save an export from it and use a `file` source."
             )
         if ids and ids[-1] > self._last_id:
-            self._harvest.store(BUGS, body)
+            self._recorder.store(BUGS, body)
         return list(ids)
 
     def _in_halves(self, begin: int, size: int) -> _Window:

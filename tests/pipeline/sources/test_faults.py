@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from flows.demo.server import Response
+from bugtide.demo.server import Response
 from tests.trackers import faults
 from tests.trackers.base import NOT_FOUND, json_reply
 from tests.trackers.rig import CONNECTORS, files_in

@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 
 import pytest
 
-from flows.demo.server import Response, serving
+from bugtide.demo.server import Response, serving
 from pipeline.sources.credentials import is_home
 from tests.trackers import faults
 from tests.trackers.base import json_reply

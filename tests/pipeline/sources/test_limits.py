@@ -8,9 +8,9 @@ from itertools import count
 
 import pytest
 
-from flows.demo.server import Response, serving
+from bugtide.demo.server import Response, serving
+from pipeline.formats.safe_xml import parse_xml
 from pipeline.sources import client
-from pipeline.sources.safe_xml import parse_xml
 
 
 def zipped(reply, body):

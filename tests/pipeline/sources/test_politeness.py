@@ -8,9 +8,9 @@ import pytest
 
 from pipeline.archive.ingest import ingest
 from pipeline.config.loading import build_config
-from pipeline.config.sources import BugzillaSource
 from pipeline.errors import PausedError
 from pipeline.sources.budget import Budget
+from pipeline.sources.bugzilla.source import BugzillaSource
 from tests.trackers import faults
 from tests.workspaces import at
 

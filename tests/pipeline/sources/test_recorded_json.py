@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from flows.demo.server import Request, Response
+from bugtide.demo.server import Request, Response
 from pipeline.sources.github.replies import read_issues as read_github
 from pipeline.sources.gitlab.replies import read_issues as read_gitlab
 from pipeline.sources.jira.replies import read_issues as read_jira

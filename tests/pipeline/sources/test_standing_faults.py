@@ -1,8 +1,8 @@
 """Faults that last, or that ended, must not keep later bugs out."""
 
-from flows.demo.bugzilla import SampleBugzilla
-from flows.demo.debbugs import SampleDebbugs
-from flows.demo.server import Response, serving
+from bugtide.demo.bugzilla import SampleBugzilla
+from bugtide.demo.debbugs import SampleDebbugs
+from bugtide.demo.server import Response, serving
 from tests.trackers import jira
 from tests.workspaces import Mine, sample_bugs
 

@@ -1,0 +1,114 @@
+"""The discretising stage: one source's cleaned bugs to its Parquet tables and their manifest."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.archive.state import ArchiveState
+from pipeline.clean.bugs import Cleaned
+from pipeline.config.sources import FileSource, Source
+from pipeline.discretise.counts import Events, break_down, count_months, in_filing_order
+from pipeline.discretise.observed import ObservedUntil, inferred_end, stated_end
+from pipeline.tables.core import BREAKDOWN, BUGS, EXCLUSIONS, MONTHLY, REJECTS
+from pipeline.tables.declaration import Table
+from pipeline.workspace.layout import Workspace
+from pipeline.workspace.sealing import write_sealed
+from pipeline.workspace.versions import FORMAT_VERSION
+
+
+def observed_until(
+    source: Source, commit: dict[str, Any], bugs: pa.Table, latest: datetime
+) -> ObservedUntil:
+    if isinstance(source, FileSource) and source.saved_on:
+        return stated_end(bugs, source.saved_on, latest)
+    if "observed_until" in commit:
+        return ObservedUntil(datetime.fromisoformat(commit["observed_until"]))
+    return inferred_end(bugs, latest)
+
+
+def write_tables(
+    workspace: Workspace,
+    name: str,
+    inputs: dict[str, Any],
+    state: ArchiveState,
+    cleaned: Cleaned,
+    observed: ObservedUntil,
+) -> None:
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "inputs": inputs,
+        "tables": _write(workspace, name, cleaned.bugs, observed, state.rejects),
+        "observed_until": observed.until,
+        "ending_earlier": observed.earlier,
+        "funnel": _funnel(cleaned, len(state.rejects)),
+        "merged_copies": state.merged_copies,
+        "release_dates": _release_dates(state),
+        "warnings": [
+            *state.warnings,
+            *cleaned.warnings,
+            *observed.warnings,
+            *_reject_warning(state.rejects),
+        ],
+    }
+    write_sealed(workspace.tables_manifest(name), manifest)
+
+
+def _write(
+    workspace: Workspace,
+    name: str,
+    bugs: pa.Table,
+    observed: ObservedUntil,
+    rejects: list[dict[str, Any]],
+) -> dict[str, str]:
+    """Write the four tables, and return their checksums."""
+
+    def write(table: Table, rows: pa.Table) -> str:
+        return table.write(rows, workspace.partition(table.name, name))
+
+    with ThreadPoolExecutor(1) as pool:  # Arrow works outside the interpreter's lock
+        largest = pool.submit(lambda: write(BUGS, in_filing_order(bugs)))
+        events = Events(bugs)
+        others = {
+            MONTHLY.name: write(MONTHLY, count_months(events, observed.until, observed.earlier)),
+            BREAKDOWN.name: write(BREAKDOWN, break_down(events)),
+            REJECTS.name: write(REJECTS, REJECTS.from_rows(rejects)),
+        }
+    return {BUGS.name: largest.result(), **others}
+
+
+def _release_dates(state: ArchiveState) -> dict[str, dict[str, str]]:
+    """By project and version; the newest word counts."""
+    dates: dict[str, dict[str, str]] = {}
+    for fact in state.facts.get("release-date", ()):
+        dates.setdefault(fact["project"], {})[fact["version"]] = fact["day"]
+    return dates
+
+
+def _funnel(cleaned: Cleaned, rejected: int) -> dict[str, Any]:
+    tallies = pc.value_counts(cleaned.bugs["excluded_reason"]).to_pylist()
+    reasons = Counter({row["values"]: row["counts"] for row in tallies})
+    excluded = {
+        "pull-request": cleaned.pull_requests,
+        **{name: reasons[name] for name in EXCLUSIONS},
+    }
+    return {
+        "fetched": len(cleaned.bugs) + cleaned.pull_requests + rejected,
+        "rejected": rejected,
+        "excluded": {reason: count for reason, count in excluded.items() if count},
+        "counted": reasons[None],
+    }
+
+
+def _reject_warning(rejects: list[dict[str, Any]]) -> list[str]:
+    if not rejects:
+        return []
+    first = rejects[0]
+    where = f"bug {first['bug_id']}, {first['place']}" if first["bug_id"] else first["place"]
+    return [
+        f"Records that could not be read: {len(rejects):,}, all listed in the rejects table. "
+        f"The first ({where}): {first['reason'].rstrip('.')}."
+    ]

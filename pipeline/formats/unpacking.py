@@ -1,0 +1,66 @@
+"""A file's bytes, unpacked, within limits."""
+
+import gzip
+import io
+import stat
+import zlib
+from pathlib import Path
+
+from pipeline.errors import InputError
+from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
+
+# Arrow's text columns end at 2 GiB. A million bugs take about 0.2 GiB as CSV.
+MAX_BYTES = 2**30
+# Exports shrink to a tenth or a twentieth; only a file made to explode does far better.
+_MAX_RATIO = 250
+_ALWAYS_ALLOWED = 2**25
+_STEP = 2**22
+_MOST_LAYERS = 2  # a browser may compress a compressed download once more
+_GZIP = b"\x1f\x8b"
+
+
+def read_saved_file(path: Path) -> bytes:
+    """The bytes as they are on disk."""
+    try:
+        facts = path.stat()
+        if not stat.S_ISREG(facts.st_mode):
+            raise InputError(f"{path} is not a regular file. Save the data to a file and name it.")
+        if facts.st_size > MAX_BYTES:
+            raise InputError(
+                f"{path} is larger than the limit of {MAX_BYTES >> 20:,} MiB. "
+                "Export fewer columns, or split it into several files."
+            )
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the path.") from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Check the path and its permissions."
+        ) from None
+
+
+def check_unpacked_size(unpacked: int, packed: int, name: str) -> None:
+    if unpacked > min(MAX_BYTES, max(_ALWAYS_ALLOWED, packed * _MAX_RATIO)):
+        raise InputError(
+            f"{name} unpacks to more than the limit ({MAX_BYTES >> 20:,} MiB, or {_MAX_RATIO} "
+            "times its own size). If it is a real export, split it into several plain files."
+        )
+
+
+def gunzip(body: bytes, name: str) -> bytes:
+    """The content of a gzipped file; any other file as it is."""
+    packed = len(body)
+    for _ in range(_MOST_LAYERS):
+        if not body.startswith(_GZIP):
+            break
+        content = io.BytesIO()
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(body)) as stream:
+                while part := stream.read(_STEP):
+                    content.write(part)
+                    check_unpacked_size(content.tell(), packed, name)
+        except (OSError, EOFError, zlib.error):
+            reason = "it is a gzip file that is cut short or damaged"
+            raise NotAnExportError(name, reason, EXPORT_AGAIN) from None
+        body = content.getvalue()
+    return body

@@ -1,0 +1,6 @@
+"""MantisBT."""
+
+from pipeline.sources.declaration import Tracker
+from pipeline.sources.mantis.exports import EXPORTS
+
+TRACKER = Tracker("mantis", exports=EXPORTS)

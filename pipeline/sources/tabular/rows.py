@@ -1,0 +1,211 @@
+"""A grid's rows as records, with a reject for each row that is none."""
+
+import re
+from collections.abc import Iterator, Sequence
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.errors import InputError
+from pipeline.formats.dates import Times, settle_order
+from pipeline.formats.grid import Grid
+from pipeline.formats.spellings import FOOTER, fold
+from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, Reject
+from pipeline.sources.tabular.columns import Columns
+from pipeline.sources.tabular.fields import plain_id, read_fields
+from pipeline.sources.tabular.layouts import ESTIMATED_CLOSINGS, Fields, last_changed_headers
+
+_DATES = {"opened_at": "filing date", "updated_at": "last change", "closed_at": "closing date"}
+_ID = re.compile(r"(?:[A-Z][A-Z0-9_]{0,30}-?)?\d{1,12}")  # safe to publish: it is nobody's name
+_LIKE_FOOTER = "it has a filing date, but looks like a footer"
+_CHUNK = 2**16
+_CLOSING_LIKE = re.compile(
+    r"^(?:date)?(?:closed|resolved|fixed|done|completed)(?:on|at|date|time)?$"
+)
+_DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d")
+
+
+def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parsed:
+    """`footers` says that people may have typed notes around the rows."""
+    fields = read_fields(grid)
+    layout = grid.columns.layout
+    if layout.normalise:
+        layout.normalise(fields)
+    zone = ZoneInfo(page.options.timezone)
+    dates = {name: Times(fields[name], zone) for name in _DATES if name in fields}
+    month_first, warnings = settle_order(
+        dates.values(),
+        page.name,
+        page.options.date_order,
+        lambda row: f"{grid.unit} {grid.numbers[row]}",
+    )
+    fields |= {name: times.finish(month_first=month_first) for name, times in dates.items()}
+    if "closed_at" in fields:
+        exact, is_closed = _exactness(fields, grid.columns, page), pc.is_valid(fields["closed_at"])
+        fields["closed_is_exact"] = pc.if_else(is_closed, exact, None)
+        if exact is True and not fields.keys() & {"status", "resolution", "is_open"}:
+            fields["is_open"] = pc.invert(is_closed)  # the empty cell is all that says so
+    records = _records(fields, layout.tracker)
+
+    faults = _faults(fields, dates)
+    sound = ~np.any(list(faults.values()), axis=0)
+    if footers and len(sound) > 1 and FOOTER.match(fields["bug_id"][-1].as_py() or ""):
+        sound[-1] = False  # such as "Exported", with its date under the filing dates
+    rejects = _rejects(grid, page, fields["bug_id"], faults, sound, footers)
+    if not sound.all():
+        records = records.filter(sound)
+    warnings += _column_warnings(grid, page)
+    records = name_project(records, page.options.project or layout.project)
+    return Parsed(records, rejects, warnings=warnings)
+
+
+def name_project(records: pa.Table, project: str | None) -> pa.Table:
+    """Give `project` to the records whose file names none."""
+    if not project:
+        return records
+    named = records["project"]
+    unnamed = pc.fill_null(pc.equal(named, ""), True)
+    position = RECORD_SCHEMA.get_field_index("project")
+    return records.set_column(position, "project", pc.if_else(unnamed, project, named))
+
+
+def _records(fields: Fields, tracker: str) -> pa.Table:
+    count = len(fields["bug_id"])
+
+    def constant(value: str | None, kind: pa.DataType) -> pa.ChunkedArray:
+        chunk = pa.repeat(pa.scalar(value, kind), min(count, _CHUNK))  # shared by all chunks
+        return pa.chunked_array([chunk[: count - at] for at in range(0, count, _CHUNK)], kind)
+
+    columns = [
+        fields[name] if name in fields else constant(tracker if name == "tracker" else None, kind)
+        for name, kind in zip(RECORD_SCHEMA.names, RECORD_SCHEMA.types, strict=True)
+    ]
+    return pa.table(columns, RECORD_SCHEMA)
+
+
+def _exactness(fields: Fields, columns: Columns, page: Page) -> bool | pa.ChunkedArray:
+    heading, stated = fold(columns.heading("closed_at")), page.options.closed_at_quality
+    if heading in last_changed_headers() or columns.places["closed_at"] == columns.places.get(
+        "updated_at"
+    ):
+        return False
+    if stated:
+        return stated == "exact"
+    if "closed_at_quality" in fields:
+        return pc.not_equal(pc.ascii_lower(fields["closed_at_quality"]), "estimated")
+    return heading not in ESTIMATED_CLOSINGS
+
+
+def _faults(fields: Fields, dates: dict[str, Times]) -> dict[str, np.ndarray]:
+    """The rows that each reason applies to; the first that applies is given."""
+    faults = {"it has no id": np.asarray(pc.fill_null(pc.equal(fields["bug_id"], ""), True), bool)}
+    for name, times in dates.items():
+        reason = f"its {_DATES[name]} has an unknown zone; set `timezone` to the tracker's"
+        faults[reason] = times.unknown_zone
+        faults[f"its {_DATES[name]} cannot be read as a date"] = times.unreadable
+    faults["it has no filing date"] = np.asarray(pc.is_null(fields["opened_at"]), bool)
+    return faults
+
+
+def _rejects(
+    grid: Grid[Columns],
+    page: Page,
+    ids: pa.ChunkedArray,
+    faults: dict[str, np.ndarray],
+    sound: np.ndarray,
+    footers: bool,
+) -> list[Reject]:
+    columns = grid.columns
+    id_place = columns.places["bug_id"][0]
+    rows = np.flatnonzero(~sound)
+    reasons = np.select([mask[rows] for mask in faults.values()], list(faults), _LIKE_FOOTER)
+    found = [
+        *zip(
+            grid.numbers[rows].tolist(),
+            ids.filter(~sound).to_pylist(),
+            reasons.tolist(),
+            strict=True,
+        ),
+        *((row.number, _cell(row.cells, id_place), row.fault) for row in grid.odd),
+        *(
+            (number, _cell(cells, id_place), "it stands above the header")
+            for number, cells in grid.titles
+            if _ID.fullmatch(plain_id(_cell(cells, id_place))) or _is_full(cells, columns)
+        ),
+    ]
+    last = grid.numbers[sound].max(initial=0)
+    heading = fold(columns.heading("bug_id"))
+    rejects = []
+    for number, text, reason in sorted(found, key=lambda fault: fault[0]):
+        place, bug_id = f"{grid.unit} {number}", plain_id(text or "")
+        if _ID.fullmatch(bug_id):
+            rejects.append(Reject(bug_id, place, reason))
+            continue
+        cells = [cell or "" for cell in grid.whole_row(number)]
+        if heading in map(fold, cells) and _repeats_header(cells, columns, f"{page.name}, {place}"):
+            continue
+        if footers and not "".join(cells).strip():
+            continue
+        is_note = footers and number > last and _is_footer(cells, id_place)
+        if reason == _LIKE_FOOTER or not is_note:
+            rejects.append(Reject(None, place, reason))
+    return rejects
+
+
+def _cell(cells: Sequence[str], place: int) -> str:
+    return cells[place].strip() if place < len(cells) else ""
+
+
+def _is_full(cells: Sequence[str], columns: Columns) -> bool:
+    return len(cells) == len(columns.header) and bool(
+        _DATE_LIKE.search(_cell(cells, columns.places["opened_at"][0]))
+        and not FOOTER.match(cells[0])
+    )
+
+
+def _repeats_header(cells: Sequence[str], columns: Columns, place: str) -> bool:
+    """Exports that were joined end to end repeat their header, which must stay the same."""
+    if fold(columns.heading("opened_at")) not in map(fold, cells):
+        return False
+    if any(fold(_cell(cells, at)) != fold(columns.header[at]) for at in columns.used):
+        raise InputError(
+            f"{place}: a second header with other columns begins here. Save each table as a "
+            "file of its own."
+        )
+    return True
+
+
+def _is_footer(cells: Sequence[str], id_place: int) -> bool:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if FOOTER.match(filled[0]):
+        return True
+    # A sentence where the id belongs, and little else, is not a bug.
+    return (
+        id_place == 0 and " " in cells[0].strip() and not cells[0][0].isdigit() and len(filled) < 3
+    )
+
+
+def _column_warnings(grid: Grid[Columns], page: Page) -> Iterator[str]:
+    yield from grid.warnings
+    columns = grid.columns
+    used, is_own_table = columns.used, columns.layout.tracker == "generic"
+    if is_own_table and "closed_at" not in columns.places:
+        for place, heading in enumerate(columns.header):
+            if place not in used and _CLOSING_LIKE.search(fold(heading)):
+                yield (
+                    f"{page.name}: the column {heading.strip()[:40]!r} is not used. If it holds "
+                    "closing times, map it with `columns` (--column closed_at=HEADER)."
+                )
+    if columns.absent:
+        yield f"{page.name} has none of the headers that `columns` names, so its own were used."
+    for name, places in columns.places.items():
+        if name in ("component", "version", "labels"):
+            continue
+        first = grid.cells[places[0]]
+        for other in (grid.cells[place] for place in places[1:]):
+            both = pc.and_(pc.not_equal(first, ""), pc.not_equal(other, ""))
+            if pc.any(pc.and_(both, pc.not_equal(first, other))).as_py():
+                yield f"{page.name} has several columns for {name} that differ; the first was used."
+                break

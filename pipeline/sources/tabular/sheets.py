@@ -1,0 +1,39 @@
+"""The bugs on the sheets of a workbook."""
+
+from itertools import islice
+
+from pipeline.errors import InputError
+from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
+from pipeline.formats.grid import MOST_TITLE_ROWS, Grid, grid_of_rows
+from pipeline.formats.workbook import Sheet, read_sheets
+from pipeline.sources.records import Page, Parsed, combine
+from pipeline.sources.tabular.columns import Columns, find_header
+from pipeline.sources.tabular.rows import read_rows
+
+
+def parse_workbook(page: Page) -> Parsed:
+    """Every sheet with a header of bugs is read. Sheets go by number: a name could be anyone's."""
+    sheets = read_sheets(page.body, page.name)
+    filled = {number: sheet for number, sheet in enumerate(sheets, 1) if sheet}
+    grids, skipped = [], {}
+    for number, sheet in filled.items():
+        try:
+            grids.append(_grid(sheet, page, f"sheet {number}, row" if len(filled) > 1 else "row"))
+        except InputError as error:
+            skipped[number] = error
+    if not grids:
+        nearest = sorted(skipped.values(), key=lambda error: isinstance(error, NotAnExportError))
+        raise nearest[0] if nearest else NotAnExportError(page.name, "it is empty", EXPORT_AGAIN)
+    warnings = [
+        f"{page.name}: sheet {number} was skipped, since it has no header with an id and a "
+        "filing date."
+        for number in skipped
+    ]
+    return combine([*(read_rows(grid, page) for grid in grids), Parsed(warnings=warnings)])
+
+
+def _grid(sheet: Sheet, page: Page, unit: str) -> Grid[Columns]:
+    header_row, columns = find_header(islice(sheet.items(), MOST_TITLE_ROWS), page)
+    rows = {number: cells for number, cells in sheet.items() if number > header_row}
+    titles = [(number, cells) for number, cells in sheet.items() if number < header_row]
+    return grid_of_rows(columns, rows, unit, titles)

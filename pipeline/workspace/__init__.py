@@ -1,0 +1,1 @@
+"""The workspace on disk: its folders, safe writes, manifests, snapshots and their health."""
