@@ -5,39 +5,43 @@ Run with `python -m benchmarks.forecasting`. docs/forecasting.md explains the ta
 
 import sys
 import time
+from collections import Counter
 from dataclasses import astuple
 
 import numpy as np
 
+from benchmarks import forecasting_late_labels as late_labels
 from benchmarks import forecasting_rivals as rivals
 from benchmarks import forecasting_series as data
 from benchmarks.forecasting_scores import Case, Floats, Forecaster, Score, cases, score
 from benchmarks.forecasting_series import Series
 from benchmarks.forecasting_validation import Search
 from benchmarks.reference import Skipped
-from models.forecast import backtest, forecast, unusual_months
+from models.forecast import review_many
 from models.forecast._tuning import TUNED
 
 _COLUMNS = ("cuts", "error", "of naive", "coverage", "int. score", "by month")
 
 
 def main() -> None:
-    tuning, debian, httpd = data.tuning_series(), data.debian_packages(), data.httpd_components()
-    others = {
+    tuning = data.tuning_series()
+    _held_out(tuning)
+    _leaving_projects_out(tuning)
+    _other_questions(tuning)
+    late_labels.main()
+    _verdicts(tuning)
+    _alarms(tuning)
+    _speed()
+    _against_rivals(tuning)
+
+
+def _against_rivals(tuning: Series) -> None:
+    others: dict[str, Forecaster] = {
         "Naive, Poisson range": rivals.naive,
         "Best growth model by AIC, Poisson range": rivals.best_growth_model,
         **rivals.statsmodels_rivals(),
     }
-    _against_rivals(tuning, others)
-    _leaving_projects_out(tuning)
-    _other_series(tuning, debian, httpd)
-    _other_questions(tuning)
-    _alarms(tuning)
-    _speed()
-
-
-def _against_rivals(tuning: Series, others: dict[str, Forecaster]) -> None:
-    _heading("Next 12 months' total, 90% ranges")
+    _heading("Beside rivals, on the tuning series")
     yearly = list(cases(tuning))
     _bugtide_row("bugtide (in sample)", yearly)
     for label, forecaster in others.items():
@@ -56,18 +60,25 @@ def _leaving_projects_out(tuning: Series) -> None:
     print(f"Shipped:              {TUNED}")
 
 
-def _other_series(tuning: Series, debian: Series, httpd: Series) -> None:
-    _heading("Series that played no part in the tuning")
-    unseen = {name: counts for name, counts in debian.items() if name not in tuning}
-    _bugtide_row("Debian packages outside the tuning set", list(cases(unseen)))
-    _bugtide_row("httpd components (their sum is inside)", list(cases(httpd)))
-    sparse = data.sparse({**unseen, **httpd})
-    _bugtide_row("The sparse ones of both, from 1 bug", list(cases(sparse, bugs=1)))
-    _bugtide_row("All Debian packages (some are inside)", list(cases(debian)))
+def _held_out(tuning: Series) -> None:
+    projects = data.unseen_projects()
+    debian = {name: counts for name, counts in data.debian_packages().items() if name not in tuning}
+    _heading("Projects that played no part in any choice")
+    _bugtide_row("Apache projects", list(cases(projects)))
+    _bugtide_row("The same, cut at every month", list(cases(projects, step=1)))
+    _bugtide_row("Debian packages", list(cases(debian)))
+    _bugtide_row("Both", list(cases({**projects, **debian})))
+    _heading("Parts of the tuning series")
+    httpd = data.httpd_components()
+    _bugtide_row("Jira components", list(cases(data.jira_components())))
+    _bugtide_row("httpd components", list(cases(httpd)))
+    sparse = data.sparse({**debian, **httpd})
+    _bugtide_row("Sparse packages and components, from 1 bug", list(cases(sparse, bugs=1)))
 
 
 def _other_questions(tuning: Series) -> None:
     _heading("The tuning series, asked other questions")
+    _bugtide_row("Yearly cuts", list(cases(tuning)))
     _bugtide_row("Cuts at every month", list(cases(tuning, step=1)))
     for horizon in (1, 3, 6, 24, 60, 120):
         _bugtide_row(f"Horizon {horizon}", list(cases(tuning, horizon)))
@@ -76,6 +87,13 @@ def _other_questions(tuning: Series) -> None:
     young = [case for case in cases(tuning, step=1, months=3, bugs=1) if len(case.history) < 24]
     _bugtide_row("Histories of 3 to 11 months", [c for c in young if len(c.history) < 12])
     _bugtide_row("Histories of 12 to 23 months", [c for c in young if len(c.history) >= 12])
+
+
+def _verdicts(tuning: Series) -> None:
+    records = [review.backtest for review in review_many(list(tuning.values()))]
+    above = sum((record.ratio or 0) > 1 for record in records)
+    verdicts = Counter(record.verdict for record in records)
+    print(f"\nOf {len(records)} tuning series {above} have a ratio above 1. {verdicts}")
 
 
 def _alarms(tuning: Series) -> None:
@@ -88,33 +106,37 @@ def _alarms(tuning: Series) -> None:
         _alarm_row(f"Simulated: overdispersed, {rate} a month", list(random.poisson(rates)))
     histories = [case.history for case in cases(tuning) if case.history[-12:].mean() >= 5]
     for factor in (3, 5, 10):
-        spiked = (np.append(past, round(factor * past[-12:].mean())) for past in histories)
-        found = np.mean([bool(unusual_months(counts, 1)) for counts in spiked])
+        spiked = [np.append(past, round(factor * past[-12:].mean())) for past in histories]
+        found = np.mean([bool(review.unusual_months) for review in review_many(spiked, last=1)])
         print(f"{f'Simulated {factor}-fold month on real series':<42}{found:>11.0%}")
 
 
 def _alarm_row(label: str, series: list[Floats]) -> None:
-    flagged = sum(len(unusual_months(counts, len(counts))) for counts in series)
+    flagged = sum(len(review.unusual_months) for review in review_many(series, last=1000))
     judged = sum(len(counts) - 12 for counts in series)
     print(f"{label:<42}{flagged / judged:>11.3%}  ({flagged} of {judged})")
 
 
 def _speed() -> None:
-    print("\nCPU time for forecast, backtest and unusual_months together, on simulated series")
-    for months in (60, 360):
-        series = np.random.default_rng(0).negative_binomial(3, 0.3, (300, months))
-        start = time.process_time()
-        for counts in series:
-            forecast(counts)
-            backtest(counts)
-            unusual_months(counts)
-        print(f"{months} months: {(time.process_time() - start) / len(series) * 1e3:.1f} ms each")
+    random = np.random.default_rng(0)
+    sizes, lengths = random.lognormal(2.1, 1.9, 20_000), random.integers(36, 360, 20_000)
+    series = [random.poisson(size / n, n) for size, n in zip(sizes, lengths, strict=True)]
+    start = time.process_time()
+    review_many(series)
+    middle = time.process_time()
+    for counts in series[:500]:
+        review_many([counts])
+    together, apart = middle - start, (time.process_time() - middle) * len(series) / 500
+    print(
+        f"\n{len(series):,} simulated series of 3 to 30 years: {together:.1f} s of CPU together, "
+        f"{apart / together:.0f} times as fast as one by one"
+    )
 
 
 def _bugtide_row(label: str, chosen: list[Case], level: float = 0.9) -> None:
     totals, held = [], []
-    for case in chosen:
-        result = forecast(case.history, len(case.future), level=level)
+    reviews = review_many([c.history for c in chosen], len(chosen[0].future), level=level, last=0)
+    for case, result in zip(chosen, (review.forecast for review in reviews), strict=True):
         if result.total is None:
             raise RuntimeError(f"no forecast for {case.name}: {result.reason}")
         totals.append(astuple(result.total))

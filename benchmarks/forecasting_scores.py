@@ -62,3 +62,9 @@ def score(chosen: list[Case], forecasts: Floats, level: float = 0.9) -> Score:
         coverage=float(np.mean((forecasts[:, 1] <= actual) & (actual <= forecasts[:, 2]))),
         interval_score=interval_scores.mean(),
     )
+
+
+def equal_weights(groups: NDArray[np.str_]) -> Floats:
+    """Weights that sum to 1, and to the same in every group."""
+    _, group, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+    return 1 / sizes[group] / len(sizes)

@@ -18,6 +18,14 @@ def tuning_series() -> Series:
     return {name: rows["count"].to_numpy(float) for name, rows in table.groupby("series")}
 
 
+def unseen_projects() -> Series:
+    """The projects of the release benchmark that no tuning series overlaps."""
+    table = pd.read_csv(reference("data/release-arrivals.csv"))
+    counts = table.groupby(["series", "month"])["count"].sum()
+    seen = tuning_series()
+    return {name: own.to_numpy(float) for name, own in counts.groupby("series") if name not in seen}
+
+
 def project_of(name: str) -> str:
     """The project whose series leave together. All Debian packages count as one project."""
     if name in _HADOOP_PARTS:
@@ -37,6 +45,16 @@ def httpd_components() -> Series:
     # The tracker opened during March 2002.
     bugs = bugs[bugs["Opened"] >= "2002-04-01"]
     return _monthly(bugs["Product"] + "/" + bugs["Component"], bugs["Opened"])
+
+
+def jira_components() -> Series:
+    bugs = pd.read_csv(reference("data/apache-jira-2018.csv"), parse_dates=["Created"])
+    series: dict[str, NDArray[np.float64]] = {}
+    # Each project was saved on a day of its own.
+    for project, own in bugs.dropna(subset="Component/s").groupby("Project key"):
+        first = own["Component/s"].str.split("[,;]").str[0]
+        series |= _monthly(f"{project}/" + first, own["Created"])
+    return series
 
 
 def sparse(series: Series) -> Series:

@@ -1,16 +1,22 @@
 """Checks on what callers pass in."""
 
+from collections.abc import Sequence, Sized
 from numbers import Integral, Real
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from models.forecast._arrays import Flags, Floats
+
+T = TypeVar("T")
 
 MAX_HORIZON = 120
 # Past this a float cannot tell a whole number from its neighbour.
 _MAX_COUNT = 2.0**53
 
 
-def checked_counts(counts: ArrayLike) -> NDArray[np.float64]:
+def checked_counts(counts: ArrayLike) -> Floats:
     try:
         values = np.asarray(counts, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
@@ -25,6 +31,30 @@ def checked_counts(counts: ArrayLike) -> NDArray[np.float64]:
             "counts must be whole numbers from 0 to 2**53"
         )
     return values
+
+
+def checked_missing(missing: ArrayLike | None, months: int) -> Flags | None:
+    """None where no month is missing."""
+    if missing is None:
+        return None
+    flags = np.asarray(missing)
+    if flags.shape != (months,) or (months and flags.dtype != bool):
+        raise ValueError(f"missing must hold True or False for each of the {months} months")
+    return flags if flags.any() else None
+
+
+def one_each(name: str, values: Sequence[T] | None, series: Sized) -> Sequence[T | None]:
+    if values is not None and len(values) != len(series):
+        raise ValueError(f"{name} must hold one entry for each of the {len(series)} series")
+    return [None] * len(series) if values is None else values
+
+
+def checked_late_share(share: float | None) -> float:
+    if share is None:
+        return 0.0
+    if not isinstance(share, Real) or not 0.0 <= float(share) < 1.0:
+        raise ValueError(f"late_share must be at least 0 and below 1, not {share!r}")
+    return float(share)
 
 
 def check_horizon(horizon: int) -> None:

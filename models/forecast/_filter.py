@@ -1,24 +1,27 @@
-"""One causal pass over a series, which leaves every model's state after every month.
+"""One causal pass over many series, which leaves every model's state at the cuts asked for.
 
 Each model is a dynamic Poisson model: a month's count updates the rate by the conjugate gamma
 rule, and the state follows linearly, as in a Kalman filter.
 
-A Python loop over all the months would be the whole cost of a forecast. So a long series is cut
-into overlapping runs, filtered side by side. Each run but the first is read only after it has seen
-`_STRIDE` months. Runs are counted from the series' start, so later months never move them.
+A Python loop over all the months would be the whole cost of a forecast. So series are cut into
+overlapping runs, and those that a cut needs are filtered side by side. Each run but a series' first
+is read only after it has seen `_STRIDE` months. Runs are counted from the series' start, so later
+months never move them.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from models.forecast import _dynamics
-from models.forecast._arrays import YEAR, Flags, Floats, Indices
+from models.forecast._arrays import Flags, Floats, Indices, blocks
 from models.forecast._dynamics import LOG_RATE, MODELS, SCATTER, TRANSITION
-from models.forecast._season import seasonal_factors
+from models.forecast._panel import Cuts, Panel
+from models.forecast._season import find_seasons
 from models.forecast._shocks import level_breaks, recent_rates, without_spikes
 
+# Months of runs that are filtered at once: few enough to stay in the processor's cache.
+_BLOCK = 2**14
 _STRIDE = 60
 _EVIDENCE_DISCOUNT = 0.98
 # One wild month may cost a model this much log-likelihood against the best, and no more.
@@ -43,88 +46,115 @@ class Beliefs:
     means: Floats  # cut, model, state
     covariances: Floats  # cut, model, state, state
     evidence: Floats  # cut, model: the discounted log-likelihood so far
-    seasons: Floats  # cut, month modulo 12
+    seasons: Floats  # cut, month to come
+
+    def __getitem__(self, cuts: Indices | slice) -> "Beliefs":
+        return Beliefs(
+            self.means[cuts], self.covariances[cuts], self.evidence[cuts], self.seasons[cuts]
+        )
 
 
-def beliefs_at(counts: Floats, cuts: Indices, bend: float) -> Beliefs:
-    states, scores, seasons = _filtered(counts.tobytes(), bend)
-    run = np.maximum((cuts - 1) // _STRIDE - 1, 0)
-    seen = cuts - run * _STRIDE
-    packed = states[seen, :, run].transpose(0, 2, 1)
-    age = seen[:, None] - 1 - np.arange(len(scores))
-    discounts = np.where(age >= 0, _EVIDENCE_DISCOUNT**age, 0.0)
+@dataclass(frozen=True, slots=True)
+class _Runs:
+    """Arrays by month and run."""
+
+    observed: Floats
+    exposure: Floats  # 0 in a missing month, which then teaches nothing
+    restarts: Flags
+    fresh_level: Floats
+
+
+def beliefs_at(panel: Panel, cuts: Cuts, bend: float) -> Beliefs:
+    seasons = find_seasons(panel.counts)
+    factors = seasons.as_foreseen()
+    adjusted = panel.counts / factors
+    capped = without_spikes(adjusted)
+    exposure = factors * panel.known
+    observed = capped * exposure
+    breaks = level_breaks(adjusted) & panel.known
+
+    width = panel.counts.shape[1]
+    starts = np.maximum((cuts.months - 1) // _STRIDE - 1, 0) * _STRIDE
+    seen = cuts.months - starts
+    origins, run_of_cut = np.unique(cuts.rows * width + starts, return_inverse=True)
+    lengths = np.zeros(len(origins), dtype=np.int64)
+    np.maximum.at(lengths, run_of_cut, seen)
+
+    packed, evidence = np.empty((len(seen), MODELS, 12)), np.empty((len(seen), MODELS))
+    for block in blocks(lengths, _BLOCK):
+        # A shorter run goes on into whatever follows it; nothing reads those states.
+        grid = np.minimum(np.arange(lengths[block[0]])[:, None] + origins[block], breaks.size - 1)
+        restarts, fresh_level = breaks.take(grid), np.zeros(grid.shape)
+        restarts[0] = True
+        fresh_level[restarts] = np.log(
+            recent_rates(adjusted, capped, *np.divmod(grid[restarts], width))
+        )
+        runs = _Runs(observed.take(grid), exposure.take(grid), restarts, fresh_level)
+        column = np.full(len(origins), -1)
+        column[block] = np.arange(len(block))
+        own = np.flatnonzero(column[run_of_cut] >= 0)
+        packed[own], evidence[own] = _filter(runs, Cuts(column[run_of_cut[own]], seen[own]), bend)
     return Beliefs(
         means=packed[..., :3],
         covariances=packed[..., 3:].reshape(-1, MODELS, 3, 3),
-        evidence=np.einsum("ct,tcm->cm", discounts, scores[:, run]),
-        seasons=seasons[cuts],
+        evidence=evidence,
+        seasons=seasons.ahead(cuts.rows, cuts.months),
     )
 
 
-# A forecast, a backtest and a search for unusual months of one series share one pass.
-@lru_cache(maxsize=1)
-def _filtered(count_bytes: bytes, bend: float) -> tuple[Floats, Floats, Floats]:
-    """States by (months seen, row, run, model), scores by (month, run, model), and seasons."""
-    counts = np.frombuffer(count_bytes)
-    months = np.arange(len(counts))
-    seasons = seasonal_factors(counts)
-    exposure = seasons[months, months % YEAR]
-    adjusted = counts / exposure
-    capped = without_spikes(adjusted)
-    fresh_level = np.log(recent_rates(adjusted, capped))
+def _filter(runs: _Runs, cuts: Cuts, bend: float) -> tuple[Floats, Floats]:
+    """The packed states and the evidence, by cut and model."""
+    steps, count = runs.observed.shape
+    state, fresh, noise, change = np.zeros((4, 12, MODELS, count))
+    fresh[_VARIANCE_ROWS] = _dynamics.FIRST_VARIANCES[..., None]
+    noise[_VARIANCE_ROWS] = _dynamics.step_variances(bend)[..., None]
+    scatter = SCATTER[:, None].repeat(count, axis=1)
+    seen = np.empty((5, MODELS, count))
+    log_rate, variance, covariance = seen[0], seen[1], seen[2:]
+    mean_change, covariance_change = change[:3], change[3:].reshape(3, 3, MODELS, count)
+    flat_state, flat_seen, flat_change = (a.reshape(len(a), -1) for a in (state, seen, change))
 
-    starts = np.arange(0, max(len(counts) - _STRIDE, 1), _STRIDE)
-    steps = np.arange(min(len(counts), 2 * _STRIDE))
-    # The last run repeats the last month to fill its length; nothing reads those states.
-    grid = np.minimum(steps[:, None] + starts, len(counts) - 1).repeat(MODELS, axis=1)
-    restarts = level_breaks(adjusted)[grid]
-    restarts[0] = True
-    observed, exposure = (capped * exposure)[grid], exposure[grid]
-    states = _run(observed, exposure, restarts, fresh_level[grid], bend)
-
-    log_rate, variance = (_OBSERVE[:2] @ states[:-1]).transpose(1, 0, 2)
-    shape = 1 / (variance + np.tile(SCATTER, len(starts)))
-    scores = _log_likelihood(observed, np.exp(log_rate) * exposure, shape)
-    scores = scores.reshape(len(steps), len(starts), MODELS)
-    scores = np.maximum(scores - scores.max(axis=2, keepdims=True), -_MAX_PENALTY)
-    # No model had a forecast for a run's first month.
-    scores[0] = 0
-    return states.reshape(len(states), -1, len(starts), MODELS), scores, seasons
-
-
-def _run(
-    observed: Floats, exposure: Floats, restarts: Flags, fresh_level: Floats, bend: float
-) -> Floats:
-    """The packed state before each month and after the last. A column is one model in one run."""
-    steps, lanes = observed.shape
-    runs = lanes // MODELS
-    scatter = np.tile(SCATTER, runs)
-    fresh, noise = np.zeros((2, 12, lanes))
-    fresh[_VARIANCE_ROWS] = np.tile(_dynamics.FIRST_VARIANCES, runs)
-    noise[_VARIANCE_ROWS] = np.tile(_dynamics.step_variances(bend), runs)
-
-    states = np.zeros((steps + 1, 12, lanes))
-    change = np.empty((12, lanes))
-    mean_change, covariance_change = change[:3], change[3:].reshape(3, 3, lanes)
-    restart_steps = set(np.nonzero(restarts)[0].tolist())
+    packed = np.empty((len(cuts.rows), MODELS, 12))
+    rates, variances = np.empty((2, steps, MODELS, count))
+    restart_steps = set(np.nonzero(runs.restarts)[0].tolist())
+    cut_steps = set(cuts.months.tolist())
     for step in range(steps):
-        state = states[step]
         if step in restart_steps:
-            fresh[0] = fresh_level[step]
-            state = np.where(restarts[step], fresh, state)
-        seen = _OBSERVE.dot(state)
-        variance, covariance = seen[1], seen[2:]
-        expected = np.exp(seen[0]) * exposure[step]
+            fresh[0] = runs.fresh_level[step]
+            restarted = np.flatnonzero(runs.restarts[step])
+            state[..., restarted] = fresh[..., restarted]
+        _OBSERVE.dot(flat_state, out=flat_seen)
+        variances[step] = variance
+        expected = np.exp(log_rate, out=rates[step]) * runs.exposure[step]
         # The prior counts as this many bugs; a noisy month tells less, so it counts as more.
         prior = (1.0 + scatter * expected) / variance
-        ratio = (prior + observed[step]) / (prior + expected)
+        ratio = (prior + runs.observed[step]) / (prior + expected)
         learnt = expected * ratio
         gain = covariance / variance
         np.multiply(gain, np.log(ratio), out=mean_change)
         np.multiply(gain[:, None], covariance * (-learnt / (prior + learnt)), out=covariance_change)
         change += state
-        np.add(_ADVANCE.dot(change), noise, out=states[step + 1])
-    return states
+        _ADVANCE.dot(flat_change, out=flat_state)
+        state += noise
+        if step + 1 in cut_steps:
+            due = np.flatnonzero(cuts.months == step + 1)
+            packed[due] = state[..., cuts.rows[due]].T
+    return packed, _evidence(runs, rates, variances + scatter, cuts)
+
+
+def _evidence(runs: _Runs, rates: Floats, variances: Floats, cuts: Cuts) -> Floats:
+    known = runs.exposure > 0
+    rates *= np.where(known, runs.exposure, 1.0)[:, None]
+    scores = _log_likelihood(runs.observed[:, None], rates, 1 / variances)
+    scores -= scores.max(axis=1, keepdims=True)
+    np.maximum(scores, -_MAX_PENALTY, out=scores)
+    # No model had a forecast for a run's first month.
+    known[0] = False
+    discounts = _EVIDENCE_DISCOUNT ** np.arange(len(scores))[:, None]
+    scores *= (known / discounts)[:, None]
+    for step in range(1, len(scores)):
+        scores[step] += scores[step - 1]
+    return scores[cuts.months - 1, :, cuts.rows] * discounts[cuts.months - 1]
 
 
 def _log_likelihood(count: Floats, mean: Floats, shape: Floats) -> Floats:

@@ -6,16 +6,17 @@ outvote a series that is plainly constant or rising.
 
 import numpy as np
 
-from models.forecast._arrays import YEAR, Floats, Indices, trailing
+from models.forecast._arrays import YEAR, Floats
+from models.forecast._panel import Cuts
 
 # A slope this many standard errors above zero, over this many months, is a clear rise.
 _CLEAR_RISE = 3.0
 _RISE_MONTHS = 36
 
 
-def floor_at(counts: Floats, cuts: Indices) -> Floats:
+def floor_at(counts: Floats, cuts: Cuts) -> Floats:
     """The floor on the monthly rate at each cut, before seasonal factors; 0 where there is none."""
-    window = trailing(counts, cuts, _RISE_MONTHS)
+    window = cuts.trailing(counts, _RISE_MONTHS)
     return np.maximum(_after_clear_rise(window), _after_year_without_fall(window[:, -YEAR:]))
 
 

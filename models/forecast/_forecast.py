@@ -1,16 +1,15 @@
-"""The coming months of one series."""
+"""The coming months of each series."""
 
 from dataclasses import dataclass
+from itertools import count
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from models.forecast._checks import check_horizon, check_level, checked_counts
-from models.forecast._interval import Interval
-from models.forecast._outlook import naive_totals, outlook
+from models.forecast._arrays import Floats
+from models.forecast._interval import Interval, intervals
+from models.forecast._outlook import Outlook
+from models.forecast._shocks import SETTLING_MONTHS
 from models.status import Status
 
-_MIN_MONTHS = 3
+MIN_MONTHS = SETTLING_MONTHS
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,21 +27,16 @@ class Forecast:
     naive: float | None = None
 
 
-def forecast(counts: ArrayLike, horizon: int = 12, *, level: float = 0.9) -> Forecast:
-    """Forecast the `horizon` months after `counts`, which holds whole months, oldest first."""
-    history = checked_counts(counts)
-    check_horizon(horizon)
-    check_level(level)
-    if len(history) < _MIN_MONTHS:
-        return Forecast(
-            Status.TOO_LITTLE_DATA,
-            f"a forecast needs at least {_MIN_MONTHS} months, and this series has {len(history)}",
+def forecasts(ahead: Outlook, naive: Floats, level: float) -> list[Forecast]:
+    horizon = ahead.rates.shape[1]
+    months = intervals(ahead.months(level))
+    return [
+        Forecast(Status.OK, None, total, tuple(months[start : start + horizon]), same)
+        for total, start, same in zip(
+            intervals(ahead.totals(level)), count(0, horizon), naive.tolist(), strict=False
         )
-    end = np.array([len(history)])
-    ahead = outlook(history, end, int(horizon))
-    return Forecast(
-        Status.OK,
-        total=Interval(*ahead.totals(level)[0].tolist()),
-        periods=tuple(Interval(*month) for month in ahead.months(level)[0].tolist()),
-        naive=float(naive_totals(history, end, int(horizon))[0]),
-    )
+    ]
+
+
+def too_short(months: int) -> str:
+    return f"a forecast needs at least {MIN_MONTHS} months, and this series has {months}"

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from models.forecast._arrays import Floats
+
 
 @dataclass(frozen=True, slots=True)
 class Interval:
@@ -10,3 +12,8 @@ class Interval:
     median: float
     lower: float
     upper: float
+
+
+def intervals(figures: Floats) -> list[Interval]:
+    """From an array whose last axis is (median, lower, upper)."""
+    return list(map(Interval, *figures.reshape(-1, 3).T.tolist()))

@@ -33,3 +33,15 @@ def count_range(rate: Floats, log_variance: Floats, level: float) -> tuple[Float
     lower = (np.sinh(np.maximum(centre - reach, 0)) / spread) ** 2 - skew
     upper = (np.sinh(centre + reach) / spread) ** 2 - skew
     return np.maximum(np.floor(lower + 0.5), 0), np.maximum(np.floor(upper + 0.5), 0)
+
+
+def count_interval(
+    rate: Floats, log_variances: Floats, level: float, median: Floats | None = None
+) -> Floats:
+    """(median, lower, upper) along a new last axis, from the variances below and above the rate."""
+    median = median_count(rate) if median is None else median
+    lower, upper = count_range(rate, log_variances, level)
+    # Rounding can leave a narrow range just beside its median, so widen it to hold that.
+    return np.stack(
+        [median, np.minimum(lower[0], np.floor(median)), np.maximum(upper[1], np.ceil(median))], -1
+    )

@@ -13,6 +13,10 @@ class Tuning:
     trust: float = 0.3
     # The factor on the models' own uncertainty about the rate.
     width: float = 0.7
+    # Projects change course more than their past lets on, and more often downwards. For a new one,
+    # these multiples of the variance of the drift to come are added below and above.
+    fall: float = 6.0
+    rise: float = 2.0
 
 
 TUNED = Tuning()

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from models.forecast._checks import check_last, checked_counts
+from models.forecast._arrays import ranges
 from models.forecast._interval import Interval
-from models.forecast._outlook import outlook
+from models.forecast._outlook import Outlook
+from models.forecast._panel import Cuts, Panel
 
 _MIN_MONTHS = 12
 _LEVEL = 0.995
@@ -24,20 +24,28 @@ class UnusualMonth:
     direction: Literal["high", "low"]
 
 
-def unusual_months(counts: ArrayLike, last: int = 12) -> tuple[UnusualMonth, ...]:
-    """Those of the `last` months far outside their forecast. The first year is never judged."""
-    series = checked_counts(counts)
-    check_last(last)
-    months = np.arange(max(len(series) - int(last), _MIN_MONTHS), len(series))
-    if not len(months):
-        return ()
-    expected = outlook(series, months, 1).totals(_LEVEL).tolist()
-    return tuple(
-        UnusualMonth(
-            index, int(actual), Interval(median, lower, upper), "high" if actual > upper else "low"
+def judged_months(panel: Panel, last: int) -> Cuts:
+    """The cuts before those of the `last` months that are known, and not in the first year."""
+    sizes = (panel.lengths - _MIN_MONTHS).clip(0, min(last, panel.counts.shape[1]))
+    rows, place = ranges(sizes)
+    months = panel.lengths[rows] - sizes[rows] + place
+    seasoned = np.cumsum(panel.known, axis=1)[rows, months] > _MIN_MONTHS
+    return Cuts(rows, months)[panel.known[rows, months] & seasoned]
+
+
+def unusual_among(panel: Panel, cuts: Cuts, ahead: Outlook) -> list[list[UnusualMonth]]:
+    """By row of the panel."""
+    expected, actual = ahead.totals(_LEVEL), panel.counts[cuts.rows, cuts.months]
+    high = actual > expected[:, 2]
+    found: list[list[UnusualMonth]] = [[] for _ in panel.lengths]
+    for cut in np.flatnonzero(high | (actual < expected[:, 1])):
+        row = cuts.rows[cut]
+        found[row].append(
+            UnusualMonth(
+                int(cuts.months[cut] + panel.skipped[row]),
+                int(actual[cut]),
+                Interval(*expected[cut].tolist()),
+                "high" if high[cut] else "low",
+            )
         )
-        for index, actual, (median, lower, upper) in zip(
-            months.tolist(), series[months].tolist(), expected, strict=True
-        )
-        if not lower <= actual <= upper
-    )
+    return found

@@ -1,13 +1,14 @@
 import csv
 import dataclasses
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from statistics import fmean
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from models.forecast import backtest, forecast
+from models.forecast import Backtest, Cut, backtest, forecast
 from models.status import Status
 from tests.reference import reference
 
@@ -91,16 +92,48 @@ def test_no_cut_sees_its_future(present, future):
 def test_ranges_hold_their_share_of_simulated_drifting_series(horizon, level):
     results = [backtest(drifting(180, seed), horizon, level=level) for seed in range(40)]
     # The ranges are set for real series, which are wilder than these.
-    assert level - 0.03 <= pooled(results, "coverage") <= min(level + 0.1, 0.98)
+    assert level - 0.03 <= pooled(results, "coverage") <= min(level + 0.15, 0.99)
     assert pooled(results, "error") < pooled(results, "naive_error")
 
 
-def test_the_record_on_real_projects():
-    series = defaultdict(list)
-    with reference("data/monthly-arrivals.csv").open(newline="") as file:
+def record(medians, naives):
+    cuts = (Cut(24, 100, m, 0, 1000, naive) for m, naive in zip(medians, naives, strict=True))
+    return Backtest(Status.OK, cuts=tuple(cuts))
+
+
+def test_a_verdict_needs_cuts_that_can_show_it():
+    far, near = [150, 160, 140, 170, 155, 145], [101, 95, 104, 99, 108, 100]
+    assert record(far, near).verdict == "worse"
+    assert record(near, far).verdict == "better"
+    assert record(far[:5], near[:5]).verdict == record(near, near).verdict == "unclear"
+    assert record([], []).verdict is None
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_verdict_is_that_of_a_paired_t_test(seed):
+    medians, naives = 100 * np.exp(np.random.default_rng(seed).normal(0, [[0.4], [0.15]], (2, 8)))
+    test = stats.ttest_rel(*np.abs(np.log((1 + np.array([medians, naives])) / 101)))
+    assert (record(medians, naives).verdict == "worse") == (test.pvalue < 0.05 < test.statistic)
+
+
+def real_series(file_name):
+    series = defaultdict(Counter)
+    with reference(f"data/{file_name}").open(newline="") as file:
         for row in csv.DictReader(file):
-            series[row["series"]].append(int(row["count"]))
-    results = [backtest(counts) for counts in series.values()]
+            series[row["series"]][row["month"]] += int(row["count"])
+    return {name: [own[month] for month in sorted(own)] for name, own in series.items()}
+
+
+def test_ranges_hold_on_projects_that_the_tuning_never_saw():
+    tuning, others = real_series("monthly-arrivals.csv"), real_series("release-arrivals.csv")
+    results = [backtest(counts) for name, counts in others.items() if name not in tuning]
+    results = [result for result in results if result.cuts]
+    assert sum(len(result.cuts) for result in results) == 61
+    assert 0.87 <= pooled(results, "coverage") <= 0.93
+
+
+def test_the_record_on_real_projects():
+    results = [backtest(counts) for counts in real_series("monthly-arrivals.csv").values()]
     assert sum(len(result.cuts) for result in results) == 375
     assert pooled(results, "naive_error") == pytest.approx(0.3047, abs=5e-5)
     assert pooled(results, "error") <= 0.9 * 0.3047
