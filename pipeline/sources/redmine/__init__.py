@@ -1,0 +1,5 @@
+"""Redmine."""
+
+from pipeline.sources.declaration import Tracker
+
+TRACKER = Tracker("redmine")
