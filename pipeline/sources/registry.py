@@ -17,6 +17,7 @@ _MODULES = {
     "jira": "pipeline.sources.jira",
     "bugzilla": "pipeline.sources.bugzilla",
     "mantis": "pipeline.sources.mantis",
+    "redmine": "pipeline.sources.redmine",
     "mysql": "pipeline.sources.mysql",
     "debbugs": "pipeline.sources.debbugs",
     "gitlab": "pipeline.sources.gitlab",
