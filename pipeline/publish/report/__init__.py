@@ -6,7 +6,7 @@ from pipeline.publish.report.page import render_page
 from pipeline.publish.report.project_tables import ProjectTables
 from pipeline.publish.report.script_data import ScriptData
 from pipeline.publish.report.studies import read_studies
-from pipeline.snapshots import Snapshot
+from pipeline.workspace.snapshots import Snapshot
 
 __all__ = ["write_report"]
 

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from pipeline.publish.report.wording import utc
-from pipeline.snapshots import Snapshot
 from pipeline.tables.results import SERIES
+from pipeline.workspace.snapshots import Snapshot
 
 Row = dict[str, Any]
 

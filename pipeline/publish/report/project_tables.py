@@ -7,11 +7,11 @@ import pyarrow.compute as pc
 from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.discretise.months import months_of
 from pipeline.publish.report.packing import columns_json, object_json, value_json
-from pipeline.snapshots import Snapshot
 from pipeline.tables import results
 from pipeline.tables.core import MONTHLY
 from pipeline.tables.declaration import Table
 from pipeline.tables.results import PROJECT_KEY
+from pipeline.workspace.snapshots import Snapshot
 
 _RANGE = ("median", "lower", "upper")
 _SERIES = ("scope", "name")

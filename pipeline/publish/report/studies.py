@@ -3,9 +3,9 @@
 from collections import defaultdict
 
 from pipeline.publish.report.context import Row
-from pipeline.snapshots import Snapshot
 from pipeline.tables.declaration import Table
 from pipeline.tables.studies import STUDY_FIGURES, STUDY_PARTS, STUDY_POINTS, STUDY_VALUES
+from pipeline.workspace.snapshots import Snapshot
 
 _METHODS = {
     "hardware": "Software and hardware reliability",

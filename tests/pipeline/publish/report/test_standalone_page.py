@@ -5,7 +5,7 @@ import pytest
 from pipeline.publish.report.headline import Fact
 from pipeline.publish.report.linking import link
 from pipeline.publish.report.rendering import render
-from tests.report.reader import LEGEND, Reader
+from tests.pipeline.publish.report.reader import LEGEND, Reader
 
 pytestmark = pytest.mark.xdist_group("browser")
 

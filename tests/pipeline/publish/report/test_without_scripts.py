@@ -11,10 +11,10 @@ import pytest
 from bs4 import BeautifulSoup
 
 from pipeline.publish.report import write_report
-from pipeline.snapshots import Snapshot
+from pipeline.workspace.snapshots import Snapshot
 from tests.command import bugtide, contents, latest
 from tests.exports import fading, filings
-from tests.report.samples import HOSTILE_PROJECT, SPIKY, publish, saved
+from tests.pipeline.publish.report.samples import HOSTILE_PROJECT, SPIKY, publish, saved
 
 # In the browser tests' group, to share their workspaces.
 pytestmark = pytest.mark.xdist_group("browser")
@@ -112,12 +112,13 @@ def test_the_bytes_depend_on_neither_locale_nor_time_zone(crowded_snapshot, tmp_
         crowded_snapshot, tmp_path / "copy", ignore=shutil.ignore_patterns("report*")
     )
     script = (
-        "import pathlib, sys, pipeline.publish.report as report, pipeline.snapshots as snapshots\n"
+        "import pathlib, sys, pipeline.publish.report as report\n"
+        "import pipeline.workspace.snapshots as snapshots\n"
         "snapshot = snapshots.Snapshot(pathlib.Path(sys.argv[1]))\n"
         "report.write_report(snapshot, snapshot.manifest, None)"
     )
     elsewhere = {"TZ": "Pacific/Kiritimati", "LC_ALL": "C", "PYTHONUTF8": "0"}
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[4]
     subprocess.run(
         [sys.executable, "-c", script, copy], env=os.environ | elsewhere, cwd=root, check=True
     )

@@ -8,7 +8,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect
 
-from tests.report.reader import Reader
+from tests.pipeline.publish.report.reader import Reader
 
 pytestmark = pytest.mark.xdist_group("browser")
 

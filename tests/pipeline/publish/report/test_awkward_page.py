@@ -6,11 +6,16 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from flows.demo.bugzilla import SampleBugzilla
-from flows.demo.server import serving
+from bugtide.demo.bugzilla import SampleBugzilla
+from bugtide.demo.server import serving
 from tests.command import bugzilla_source
-from tests.report.reader import BAR_NAMES, BARS, DESKTOP, LEGEND, Reader
-from tests.report.samples import HOSTILE_COMPONENTS, HOSTILE_PROJECT, SPIKY, publish
+from tests.pipeline.publish.report.reader import BAR_NAMES, BARS, DESKTOP, LEGEND, Reader
+from tests.pipeline.publish.report.samples import (
+    HOSTILE_COMPONENTS,
+    HOSTILE_PROJECT,
+    SPIKY,
+    publish,
+)
 
 pytestmark = pytest.mark.xdist_group("browser")
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.report.reader import BARS, DESKTOP, LEGEND, Reader
+from tests.pipeline.publish.report.reader import BARS, DESKTOP, LEGEND, Reader
 
 pytestmark = pytest.mark.xdist_group("browser")
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.command import bugtide, latest
-from tests.report import samples
+from tests.pipeline.publish.report import samples
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _OFFLINE = [
