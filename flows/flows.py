@@ -22,7 +22,8 @@ from pipeline.assess.batches import Batch, Results, assess_batch
 from pipeline.config.loading import load_config
 from pipeline.errors import BugtideError, SourceError, TransientError
 from pipeline.progress import SILENT, Progress, log
-from pipeline.run import RunResult, Stages, worker_pool
+from pipeline.run import RunResult, Stages
+from pipeline.workers import worker_pool
 from pipeline.workspace.health import Health, read_health
 from pipeline.workspace.snapshots import Snapshot
 from pipeline.workspace.storage import checksum

@@ -4,12 +4,9 @@ The order is written once. `Stages` runs each stage in this process; the Prefect
 its methods to run them as flows and tasks.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from multiprocessing import get_context
 from pathlib import Path
 
 from pipeline.archive.ingest import ingest
@@ -25,6 +22,7 @@ from pipeline.discretise.stage import observed_until, write_tables
 from pipeline.errors import BugtideError, InputError
 from pipeline.progress import SILENT, Progress
 from pipeline.publish.stage import publish, sound_latest
+from pipeline.workers import worker_pool
 from pipeline.workspace.health import Health
 from pipeline.workspace.manifests import drop_unconfigured, tables_hold
 from pipeline.workspace.snapshots import Snapshot
@@ -171,20 +169,6 @@ def build_tables(
         cleaned = clean(state, replace(context, cutoff=cutoff))
     write_tables(workspace, name, inputs, state, cleaned, observed)
     progress.update(f"{name}: building tables", 1, 1)
-
-
-@contextmanager
-def worker_pool(workers: int) -> Iterator[ProcessPoolExecutor | None]:
-    """None for one worker, which is this process."""
-    if workers < 2:
-        yield None
-        return
-    # Spawned, since a fork would copy other threads' locks while they are held.
-    pool = ProcessPoolExecutor(workers, get_context("spawn"))
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)  # after a failure or Ctrl-C, the rest need not run
 
 
 def _holds(snapshot: Snapshot | None, inputs: Inputs) -> bool:

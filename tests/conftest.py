@@ -1,4 +1,6 @@
 import os
+from collections import Counter
+from uuid import uuid4
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -26,6 +28,37 @@ def _own_prefect_home(tmp_path_factory):
     os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_user_folders(tmp_path_factory):
+    for name in ("XDG_STATE_HOME", "XDG_CACHE_HOME"):
+        os.environ[name] = str(tmp_path_factory.mktemp("user"))
+
+
+@pytest.fixture(autouse=True)
+def _own_request_budgets(_own_user_folders, monkeypatch):
+    """Budgets are kept for the whole machine, and loopback's ports come round again."""
+    monkeypatch.setenv("XDG_STATE_HOME", f"{os.environ['XDG_STATE_HOME']}/{uuid4().hex}")
+
+
 def pytest_make_parametrize_id(val, argname):
     """Packed bytes can hold the time, and parallel workers must agree on every test's id."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI a test that skips is a test that never runs."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"No test may skip in CI. {_why(report)}"
+    return report
+
+
+def pytest_terminal_summary(terminalreporter):
+    reasons = Counter(map(_why, terminalreporter.stats.get("skipped", ())))
+    for reason, count in reasons.most_common():
+        terminalreporter.write_line(f"{count} skipped: {reason}")
+
+
+def _why(report):
+    return report.longrepr[2].removeprefix("Skipped: ")

@@ -9,8 +9,10 @@ _ROOT = Path(os.environ.get("BUGTIDE_REFERENCE_DATA", Path(__file__).parents[2] 
 
 
 def reference(relative):
-    """The path of a reference file; skips the test where it is absent."""
+    """The path of a reference file; skips the test where the folder is absent."""
     path = _ROOT / relative
     if not path.exists():
-        pytest.skip(f"no reference data at {relative}: set BUGTIDE_REFERENCE_DATA to its folder")
+        pytest.skip(
+            "they need real exports and replies; set BUGTIDE_REFERENCE_DATA to their folder"
+        )
     return path
