@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from models.repair import exponential_repair, kaplan_meier
+from models.repair import aalen_johansen, exponential_repair, kaplan_meier
 from models.status import Status
 
 DURATIONS = [1, 2, 2, 3, 4, 5, 6, 8]
@@ -98,3 +98,46 @@ def test_skewed_repair_times_break_the_exponential_assumption():
 def test_invalid_arguments_name_the_cause(durations, observed, cause):
     with pytest.raises(ValueError, match=cause):
         kaplan_meier(durations, observed)
+
+
+def test_a_bug_closed_unfixed_is_never_fixed_later():
+    # Fixed at 0, 2 and 5; closed unfixed at 1 and 3; one open at 4. Of the two left at 4, which
+    # are a third of all, the one still watched is fixed.
+    fixes = aalen_johansen(range(6), [1, 1, 1, 1, 0, 1], [1, 0, 1, 0, 0, 1], ages=(0, 2.5, 9))
+    assert fixes.shares_by_age[0] == pytest.approx([1 / 6, 2 / 6, 2 / 6 + 1 / 3])
+    assert (fixes.fixed, fixes.closed_unfixed, fixes.open, fixes.median) == (3, 2, 1, 5)
+
+
+def test_without_open_bugs_the_share_fixed_is_binomial_and_may_have_no_median():
+    fixed = np.arange(200) % 5 < 2
+    fixes = aalen_johansen(np.arange(200) // 3, [True] * 200, fixed, ages=[1000])
+    assert fixes.share == pytest.approx(0.4)
+    assert fixes.errors_by_age[0, 0] == pytest.approx(math.sqrt(0.4 * 0.6 / 200))
+    assert np.isnan(fixes.median)
+
+
+def test_with_no_other_closings_each_group_is_its_own_kaplan_meier():
+    samples = [simulated_repairs(seed, 20 + 30 * seed) for seed in range(4)]
+    durations, closed = map(np.concatenate, zip(*samples, strict=True))
+    groups = np.repeat([3, 2, 1, 0], [len(sample[0]) for sample in samples])
+    fixes = aalen_johansen(durations, closed, closed, groups=groups, ages=(5, 1000))
+    for group, sample in enumerate(reversed(samples)):
+        survival = kaplan_meier(*sample)
+        assert fixes.median[group] == survival.median
+        assert fixes.shares_by_age[group, 0] == pytest.approx(1 - survival.share_open(5))
+        assert np.isnan(fixes.shares_by_age[group, 1]) == (survival.share_open(1000) is None)
+
+
+def test_the_median_of_the_share_fixed_is_held_by_its_interval():
+    rng = np.random.default_rng(5)
+    closing, watched = rng.exponential(10, 100_000), rng.uniform(0, 60, 100_000)
+    closed = closing <= watched
+    fixed, groups = closed & (rng.random(100_000) < 0.8), np.arange(100_000) // 200
+    fixes = aalen_johansen(np.minimum(closing, watched), closed, fixed, groups=groups)
+    truth = -10 * math.log(1 - 0.5 / 0.8)
+    assert 0.86 < np.mean((fixes.median_lower <= truth) & (truth <= fixes.median_upper)) < 0.94
+
+
+def test_a_fix_must_be_a_closing():
+    with pytest.raises(ValueError, match="must also be closed"):
+        aalen_johansen([1, 2], [True, False], [True, True])

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal, stats
 
 from models.status import Status
-from models.trend import laplace_trend
+from models.trend import laplace_trend, trend_course
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -89,14 +89,54 @@ def test_holds_its_size_under_overdispersion(periods, shape):
     assert share_rejected_unadjusted(trends) > 0.35
 
 
-def test_allows_for_most_of_an_autocorrelation():
-    noise = np.random.default_rng(2).normal(size=(1000, 170))
-    wander = signal.lfilter([math.sqrt(0.75)], [1, -0.5], noise)[:, 50:]
-    trends = simulated_trends(20 * np.exp(0.5 * wander))
-    assert share_rejected(trends) < 0.09
-    assert share_rejected_unadjusted(trends) > 0.5
+def surging(periods, memory, series=400):
+    noise = np.random.default_rng(2).normal(size=(series, periods + 50))
+    return 20 * np.exp(
+        0.5 * signal.lfilter([math.sqrt(1 - memory**2)], [1, -memory], noise)[:, 50:]
+    )
+
+
+@pytest.mark.parametrize(("periods", "memory"), [(36, 0.5), (60, 0.8), (120, 0.5), (120, 0.8)])
+def test_holds_its_size_under_autocorrelation(periods, memory):
+    counts = np.random.default_rng(0).poisson(surging(periods, memory))
+    courses = [trend_course(series) for series in counts]
+    assert share_rejected([course.laplace for course in courses]) < 0.07
+    assert np.mean([course.shape != "steady" for course in courses]) < 0.09
+    assert share_rejected_unadjusted([course.laplace for course in courses]) > 0.5
 
 
 def test_finds_a_halving_in_overdispersed_counts():
     means = np.random.default_rng(3).gamma(5, 4, (200, 120)) * 0.5 ** np.linspace(0, 1, 120)
     assert np.mean([trend.verdict == "falling" for trend in simulated_trends(means)]) > 0.95
+
+
+def test_a_rise_and_a_fall_that_cancel_out_are_described():
+    course = trend_course([1, 0, 2, 3, 9, 16, 10, 4, 1, 1, 0, 1])
+    assert course.laplace.verdict == "steady"
+    assert (course.shape, course.direction) == ("rose-then-fell", "falling")
+    assert (course.peak, course.peak_rate, course.latest_rate) == (5, 16, pytest.approx(2 / 3))
+
+
+@pytest.mark.parametrize(
+    ("corners", "shape"),
+    [
+        ((10, 40, 10), "rose-then-fell"),
+        ((40, 8, 40), "fell-then-rose"),
+        ((40, 20, 10), "falling"),
+        ((10, 20, 40), "rising"),
+        ((0.3, 0.3, 0.3), "steady"),
+    ],
+)
+def test_courses_are_told_apart(corners, shape):
+    means = np.exp(np.interp(np.arange(60), (0, 30, 59), np.log(corners)))
+    counts = np.random.default_rng(4).poisson(means, (60, 60))
+    assert np.mean([trend_course(series).shape == shape for series in counts]) > 0.85
+
+
+def test_a_late_collapse_is_a_fall_although_it_looks_like_a_surge():
+    assert trend_course([12, 15, 9, 14] * 6 + [0, 1, 0, 0] * 2).direction == "falling"
+
+
+def test_short_periods_are_no_trough():
+    lengths = np.array([1] * 12 + [0.1] * 6 + [1] * 12)
+    assert trend_course(np.round(50 * lengths), lengths).shape == "steady"

@@ -1,8 +1,4 @@
-"""Time to repair, with bugs that are still open counted as censored.
-
-Durations may be in any unit; results are in the same one. Both estimators assume that how long a
-bug has been watched says nothing about how long its repair takes.
-"""
+"""Time to close a bug, with those still open counted as censored."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
@@ -13,8 +9,6 @@ from scipy.special import gammaincinv, ndtri
 
 from models._arguments import Array, floats, nonnegative_series, require_open_fraction
 from models.status import Status
-
-__all__ = ["RepairRate", "Survival", "exponential_repair", "kaplan_meier"]
 
 _MIN_CLOSED = 5
 # A product of fractions that is exactly 1/2 may round to just above it.
@@ -81,7 +75,7 @@ def kaplan_meier(durations: ArrayLike, observed: ArrayLike, *, level: float = 0.
     With fewer than five closed bugs the estimates are given, marked as too little data.
     """
     require_open_fraction("level", level)
-    ages, is_closed = _checked(durations, observed)
+    ages, is_closed = checked(durations, observed)
     closing_ages = np.sort(ages[is_closed])
     closed, censored = closing_ages.size, ages.size - closing_ages.size
     status, reason = _sample_verdict(closed, censored)
@@ -143,7 +137,7 @@ def exponential_repair(
     return RepairRate(status, reason, *counts, mttr, float(lower), float(upper), 1 / mttr)
 
 
-def _checked(durations: ArrayLike, observed: ArrayLike) -> tuple[Array, NDArray[np.bool_]]:
+def checked(durations: ArrayLike, observed: ArrayLike) -> tuple[Array, NDArray[np.bool_]]:
     ages = nonnegative_series("durations", durations)
     flags = np.atleast_1d(observed)
     if flags.shape != ages.shape:

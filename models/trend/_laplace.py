@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from models.growth._model import Floats
+from models._arguments import Array
 from models.growth._periods import checked_periods
 from models.status import Status
+from models.trend._noise import NO_SCATTER, cosines, plausibility, scales, spectra
 
-__all__ = ["Trend", "laplace_trend"]
+Direction = Literal["falling", "steady", "rising"]
 
 _SIGNIFICANCE = 0.05
 _FEWEST_PERIODS = 3
@@ -22,11 +23,8 @@ _TOO_LITTLE_DATA = (
     f"a trend needs at least {_FEWEST_PERIODS} periods, "
     f"and {_FEWEST_BUGS} bugs spread over {_FEWEST_PERIODS_WITH_BUGS} or more of them"
 )
-_NO_SCATTER = 1e-9
 _MOST_STEPS = 50
-_LONGEST_MEMORY = 0.85
-# Standard errors by which the first autocorrelation must exceed 0 before later ones are read.
-_CLEAR_MEMORY = 1.5
+_ROOT_OFFSET = 3 / 8  # Anscombe's, which evens out the variance of small counts
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,7 +41,7 @@ class Trend:
     dispersion: float | None = None
     autocorrelation: float | None = None
     p_value: float | None = None
-    verdict: Literal["falling", "steady", "rising"] = "steady"
+    verdict: Direction = "steady"
     status: Status = Status.OK
     reason: str | None = None
 
@@ -62,37 +60,36 @@ def laplace_trend(counts: ArrayLike, lengths: ArrayLike | None = None) -> Trend:
     mean_time = _dot(found, times) / bugs
     statistic = mean_time * math.sqrt(bugs)
 
-    # Scatter is measured about the closer of an exponential and a delayed S-shaped trend:
-    # about a constant or a straight line, a steep fall would pass for noise.
-    trends = [_tilted(shape, times, mean_time) for shape in (shares, 2 * middles * shares)]
-    scatters = [(found - bugs * trend) / np.sqrt(bugs * shares) for trend in trends]
-    scatter = min(scatters, key=lambda residuals: _dot(residuals, residuals))
+    # Scatter is measured about the closest of an exponential, a delayed S-shaped and a hyperbolic
+    # trend: about a constant or a straight line, a steep fall would pass for noise.
+    shapes = (shares, 2 * middles * shares, shares / shares.cumsum())
+    trends = [bugs * _tilted(shape / shape.sum(), times, mean_time) for shape in shapes]
+    expected = min(trends, key=lambda trend: _dot(found - trend, (found - trend) / shares))
+    scatter = (found - expected) / np.sqrt(bugs * shares)
     dispersion = _dot(scatter, scatter) / (found.size - 2)
-    autocorrelations = _autocorrelations(scatter)
-    persistence = _persistence(autocorrelations, found.size)
-    inflation = max(dispersion * persistence, _NO_SCATTER)
-    freedom = max((found.size - 2) / persistence, 1.0)
+    evened = np.sqrt(found + _ROOT_OFFSET) - np.sqrt(expected + _ROOT_OFFSET)
+    weights, inflations = _inflations(scatter, evened, times * np.sqrt(shares))
     # A trend must stand out both from Poisson noise and from the scatter that was seen.
     p_value = 2 * max(
         float(special.ndtr(-abs(statistic))),
-        float(special.stdtr(freedom, -abs(statistic) / math.sqrt(inflation))),
+        _dot(weights, special.stdtr(found.size - 2, -abs(statistic) / np.sqrt(inflations))),
     )
     return Trend(
         statistic=statistic,
-        adjusted_statistic=statistic / math.sqrt(max(inflation, 1.0)),
+        adjusted_statistic=statistic / math.sqrt(max(_dot(weights, inflations), 1.0)),
         dispersion=dispersion,
-        autocorrelation=autocorrelations[0],
+        autocorrelation=_autocorrelation(scatter),
         p_value=p_value,
         verdict="steady" if p_value >= _SIGNIFICANCE else "falling" if statistic < 0 else "rising",
     )
 
 
-def _dot(left: Floats, right: Floats) -> float:
+def _dot(left: Array, right: Array) -> float:
     # BLAS would round differently with the number of threads.
     return float((left * right).sum())
 
 
-def _tilted(shares: Floats, times: Floats, mean_time: float) -> Floats:
+def _tilted(shares: Array, times: Array, mean_time: float) -> Array:
     """The shares times an exponential in time, chosen to give the observed mean time."""
     fitted, slope = shares, 0.0
     for _ in range(_MOST_STEPS):
@@ -107,18 +104,19 @@ def _tilted(shares: Floats, times: Floats, mean_time: float) -> Floats:
     return fitted
 
 
-def _autocorrelations(scatter: Floats) -> list[float]:
+def _autocorrelation(scatter: Array) -> float:
     squares = _dot(scatter, scatter)
-    if squares < _NO_SCATTER:
-        return [0.0, 0.0, 0.0]
-    return [_dot(scatter[lag:], scatter[:-lag]) / squares for lag in (1, 2, 3)]
+    return _dot(scatter[1:], scatter[:-1]) / squares if squares >= NO_SCATTER else 0.0
 
 
-def _persistence(autocorrelations: list[float], periods: int) -> float:
-    """How much autocorrelation that dies away geometrically inflates the variance of a trend."""
-    first, second, third = (max(value, 0.0) for value in autocorrelations)
-    decay = first
-    if first > _CLEAR_MEMORY / math.sqrt(periods):
-        # Counting noise dilutes every lag alike, so their ratios show how long the memory is.
-        decay = max(first, min((second + third) / (first + second), _LONGEST_MEMORY))
-    return 1 + 2 * first / (1 - decay)
+def _inflations(scatter: Array, evened: Array, contrast: Array) -> tuple[Array, Array]:
+    """Under each kind of noise: its weight, and the statistic's variance over Poisson's.
+
+    The weights come from the `evened` scatter, in which one large month does not drown the rest.
+    """
+    variances = spectra(scatter.size)
+    terms = np.square(cosines(np.stack([scatter, evened, contrast])))
+    # The slowest term went into the fitted trend, so it says nothing of the noise.
+    rest = variances[:, 1:]
+    inflations = scales(terms[0, 1:], rest) * (variances * terms[2]).sum(axis=1)
+    return plausibility(terms[1, 1:], rest), inflations
