@@ -18,6 +18,7 @@ from flows.artifact import summary_markdown
 from pipeline import console
 from pipeline.archive.ingest import ingest
 from pipeline.archive.recorder import Sweep
+from pipeline.archive.side_by_side import side_by_side
 from pipeline.assess.batches import Batch, Results, assess_batch
 from pipeline.config.loading import load_config
 from pipeline.errors import BugtideError, SourceError, TransientError
@@ -167,17 +168,17 @@ def _in_pool(pool: Executor, batch: Batch) -> Results:
 def ingest_flow(
     config: str, names: list[str], full: bool = False, accept_shrinkage: bool = False
 ) -> None:
-    """A source that fails shows as a failed task, and the others go on.
+    """A source that fails shows as a failed task, and the others go on."""
+    settings = load_config(config)
 
-    They take turns in this thread, since Ctrl-C cannot stop a fetch in another.
-    """
-    sources = load_config(config).sources
-    for name in names:
-        pause = 6 * getattr(sources[name], "min_interval", 0)
+    def fetch(name: str) -> None:
+        pause = 6 * getattr(settings.sources[name], "min_interval", 0)
         with suppress(SourceError):
             _fetch_source.with_options(retry_delay_seconds=pause)(
                 config, name, full, accept_shrinkage
             )
+
+    side_by_side(settings, names, fetch)
 
 
 @flow(name="bugtide-tables")

@@ -18,11 +18,24 @@ from flows.flows import (
     workspace_resource,
 )
 from pipeline.config.sections import Config
+from pipeline.errors import InputError
 from pipeline.progress import SILENT, log
+
+
+def _check_cron(config: Config) -> None:
+    """Prefect has a cron parser of its own, which has the last word."""
+    try:
+        Cron(config.schedule.cron, timezone=config.schedule.timezone)
+    except ValueError:
+        raise InputError(
+            f"schedule.cron: Prefect cannot run {config.schedule.cron!r}. Write it more plainly; "
+            "'17 3 * * *' is daily at 03:17."
+        ) from None
 
 
 def serve_schedule(path: Path, config: Config, api_url: str, *, now: bool) -> None:
     """Run until interrupted. Each run reads the config anew; the schedule is read once."""
+    _check_cron(config)
     resource = workspace_resource(str(path))
     shared: dict[str, Any] = {
         "name": resource.replace(".", "-"),

@@ -12,6 +12,7 @@ from pathlib import Path
 from pipeline.archive.ingest import ingest
 from pipeline.archive.parsed import ParsedArchive
 from pipeline.archive.recorder import Sweep
+from pipeline.archive.side_by_side import side_by_side
 from pipeline.archive.state import archive_state
 from pipeline.assess.batches import Batch, Results, assess_batch
 from pipeline.assess.inputs import Inputs, gather_inputs
@@ -98,7 +99,9 @@ class Stages:
         return RunResult(self.publish(staged), True, failures)
 
     def ingest(self, names: list[str], sweep: Sweep) -> dict[str, Health]:
-        return {name: ingest(self.config, name, sweep, self.progress) for name in names}
+        return side_by_side(
+            self.config, names, lambda name: ingest(self.config, name, sweep, self.progress)
+        )
 
     def tables(
         self, names: list[str], cutoff: datetime | None, from_scratch: bool, forgiven: list[str]

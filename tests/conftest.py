@@ -5,6 +5,8 @@ from uuid import uuid4
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests import reference
+
 # Before anything imports Prefect.
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
@@ -47,9 +49,9 @@ def pytest_make_parametrize_id(val, argname):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    """In CI a test that skips is a test that never runs."""
+    """CI installs all that tests need. Only the reference data, being others', may be absent."""
     report = yield
-    if report.skipped and os.environ.get("CI") and not hasattr(report, "wasxfail"):
+    if report.skipped and os.environ.get("CI") and _why(report) != reference.ABSENT:
         report.outcome, report.longrepr = "failed", f"No test may skip in CI. {_why(report)}"
     return report
 

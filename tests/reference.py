@@ -5,14 +5,12 @@ from pathlib import Path
 
 import pytest
 
-_ROOT = Path(os.environ.get("BUGTIDE_REFERENCE_DATA", Path(__file__).parents[2] / "shared"))
+ROOT = Path(os.environ.get("BUGTIDE_REFERENCE_DATA", Path(__file__).parents[2] / "shared"))
+ABSENT = "they need real exports and replies; set BUGTIDE_REFERENCE_DATA to their folder"
 
 
 def reference(relative):
     """The path of a reference file; skips the test where the folder is absent."""
-    path = _ROOT / relative
-    if not path.exists():
-        pytest.skip(
-            "they need real exports and replies; set BUGTIDE_REFERENCE_DATA to their folder"
-        )
-    return path
+    if not ROOT.is_dir():
+        pytest.skip(ABSENT)
+    return ROOT / relative

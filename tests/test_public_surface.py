@@ -22,6 +22,16 @@ MODULES = sorted(
     for path in (ROOT / "models").glob("[!_]*")
     if path.suffix == ".py" or (path / "__init__.py").exists()
 )
+OLDER_ADDRESSES = {
+    "flows.cli": "main",
+    "flows.flows": "refresh_flow rebuild_flow ingest_flow tables_flow fit_flow publish_flow "
+    "update_tables_flow update_snapshot_flow TABLES_CHANGED",
+    "pipeline.run": "Stages RunResult worker_pool",
+    "pipeline.errors": "SourceError",
+    "pipeline.sources.protocol": "Harvest",
+    "pipeline.sources.records": "Record instant parse_items",
+    "pipeline.sources.replies": "decode_json",
+}
 
 
 def arguments(name, function):
@@ -50,13 +60,29 @@ def members(name, cls):
 
 
 def python_names():
-    for module in (import_module(f"models.{name}") for name in MODULES):
+    for module in map(import_module, ["bugtide", *(f"models.{name}" for name in MODULES)]):
         for name in module.__all__:
             value, full = getattr(module, name), f"{module.__name__}.{name}"
-            if inspect.isclass(value):
+            if inspect.isclass(value) and issubclass(value, Exception):
+                yield full
+            elif inspect.isclass(value):
+                if module.__name__ == "bugtide" and not dataclasses.is_dataclass(value):
+                    yield from arguments(full, value)
                 yield from members(full, value)
             else:
                 yield from arguments(full, value) if inspect.isfunction(value) else [full]
+
+
+def older_addresses():
+    """Where 0.1 had these, and its manual or its deployments pointed."""
+    for module, names in OLDER_ADDRESSES.items():
+        for name in names.split():
+            value, full = getattr(import_module(module), name, None), f"{module}.{name}"
+            if hasattr(value, "fn"):
+                yield f"flow {value.name}: {full}"
+                yield from arguments(full, value.fn)
+            elif value is not None:
+                yield full
 
 
 def options():
@@ -82,7 +108,9 @@ def surface():
     columns = (
         f"table {t.name}.{column.name}: {column.type}" for t in tables for column in t.columns
     )
-    return sorted({*python_names(), *options(), *config_keys(Config, "config"), *columns})
+    return sorted(
+        {*python_names(), *older_addresses(), *options(), *config_keys(Config, "config"), *columns}
+    )
 
 
 def test_nothing_promised_is_gone_and_nothing_is_added_by_accident():

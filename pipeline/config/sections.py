@@ -80,6 +80,14 @@ class Schedule(Section):
     @field_validator("cron")
     @classmethod
     def _valid_cron(cls, expression: str) -> str:
+        fields = expression.split()
+        if len(fields) == 6:
+            raise ValueError(
+                f"{expression!r} has six fields, and programs disagree on which is the seconds. "
+                f"Give five, from minute to weekday: {' '.join(fields[1:])!r} if seconds came first"
+            )
+        if len(fields) == 5 and ("W" in fields[2].upper() or "L" in fields[4].upper()):
+            raise ValueError(f"Prefect cannot run {expression!r}; give plain days, without L or W")
         try:
             CronSim(expression, datetime.now(UTC))
         except CronSimError as error:

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.config.loading import load_config
+from pipeline.config.loading import build_config, load_config
 from pipeline.errors import InputError
 
 ROOT = Path(__file__).parents[3]
@@ -70,3 +70,24 @@ def test_text_stays_text_and_paths_count_from_the_file(tmp_path):
 def test_the_root_config_is_the_one_that_init_writes():
     assert (ROOT / "config.yaml").read_text() == (ROOT / "bugtide" / "starter.yaml").read_text()
     assert list(load_config(ROOT / "config.yaml").sources) == ["debian", "apache", "busybox"]
+
+
+@pytest.mark.parametrize(
+    ("cron", "advice"),
+    [
+        ("0 17 3 * * *", r"six fields.*'17 3 \* \* \*'"),
+        ("0 0 3 * * MON", "six fields"),
+        ("0 3 * * 5L", "without L or W"),
+        ("0 3 LW * *", "without L or W"),
+    ],
+)
+def test_a_schedule_that_prefect_would_misread_or_refuse(tmp_path, cron, advice):
+    values = {"sources": {"s": {"kind": "file", "path": "x"}}, "schedule": {"cron": cron}}
+    with pytest.raises(InputError, match=advice):
+        build_config(values, tmp_path)
+
+
+@pytest.mark.parametrize("cron", ["0 3 * * WED", "0 3 L JUL *", "*/5 3 * * 1#2"])
+def test_a_schedule_that_prefect_runs(tmp_path, cron):
+    values = {"sources": {"s": {"kind": "file", "path": "x"}}, "schedule": {"cron": cron}}
+    assert build_config(values, tmp_path).schedule.cron == cron

@@ -1,3 +1,0 @@
-from pipeline.workspace.snapshots import Snapshot
-
-__all__ = ["Snapshot"]
