@@ -138,9 +138,16 @@ def read_time(text: str | None, name: str, zone_name: str, order: str | None) ->
 
 
 def settle_order(
-    columns: Collection[Times], name: str, order: str | None, place: Callable[[int], str]
+    columns: Collection[Times],
+    name: str,
+    order: str | None,
+    place: Callable[[int], str],
+    usual: str | None = None,
 ) -> tuple[bool, list[str]]:
-    """Whether the month comes first, judged from all of a file's dates; and any warning."""
+    """Whether the month comes first, judged from all of a file's dates; and any warning.
+
+    `usual` is the order of the file's language, which holds unless a date contradicts it.
+    """
     if order:
         return order == "month-first", []
 
@@ -174,6 +181,8 @@ def settle_order(
         )
     if day_first or month_first:
         return bool(month_first), []
+    if usual:
+        return usual == "month-first", []
     if found := example(lambda date: either(date) & ~date.dotted):
         raise InputError(
             f"{name}, {found[0]}: in {found[1]!r} day and month could be swapped, and no "

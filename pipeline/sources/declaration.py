@@ -1,6 +1,6 @@
 """What a tracker's folder offers: one `Tracker`, which holds all that is known of it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -42,6 +42,9 @@ class Exports:
     error_codes: Mapping[str, str] = field(default_factory=dict)  # in saved error replies
     xml_roots: Mapping[str, Parser] = field(default_factory=dict)  # by the root element's name
     web_page: Callable[[Any, Page], Parsed | None] | None = None  # None for another site's page
+    caps: Collection[int] = (500, 1000, 2000, 5000, 10_000)  # rows at which its exports may stop
+    # From all of a source's records of this tracker, a message if a default filter hid some.
+    hidden_by_default: Callable[[pa.Table], str | None] | None = None
 
 
 @dataclass(frozen=True)

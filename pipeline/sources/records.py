@@ -78,6 +78,11 @@ def release_date(project: str, version: str, day: date) -> Fact:
     return Fact("release-date", {"project": project, "version": version, "day": day.isoformat()})
 
 
+def search_total(total: int) -> Fact:
+    """How many results the search had, of which a saved file may hold one page."""
+    return Fact("search-total", {"total": total})
+
+
 @dataclass(frozen=True)
 class Parsed:
     records: pa.Table = field(default_factory=RECORD_SCHEMA.empty_table)

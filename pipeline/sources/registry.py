@@ -1,5 +1,6 @@
 """Every tracker, and the folder that declares it."""
 
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from types import ModuleType
@@ -11,13 +12,14 @@ from pipeline.config.sources import LiveSource
 from pipeline.errors import BugtideError
 from pipeline.sources.declaration import Connector, Tracker
 from pipeline.sources.protocol import Parser
+from pipeline.sources.words import Words
 
 # A saved file goes to the first that recognises it.
 _MODULES = {
     "jira": "pipeline.sources.jira",
-    "bugzilla": "pipeline.sources.bugzilla",
     "mantis": "pipeline.sources.mantis",
     "redmine": "pipeline.sources.redmine",
+    "bugzilla": "pipeline.sources.bugzilla",
     "mysql": "pipeline.sources.mysql",
     "debbugs": "pipeline.sources.debbugs",
     "gitlab": "pipeline.sources.gitlab",
@@ -31,8 +33,7 @@ def trackers() -> list[Tracker]:
 
 
 def tracker_named(name: str) -> Tracker:
-    """A plain table, which no tracker wrote, gets an empty declaration."""
-    return _declaration(name, _MODULES[name]) if name in _MODULES else Tracker(name)
+    return _declaration(name, _MODULES[name]) if name in _MODULES else _plain_table(name)
 
 
 def connectors() -> dict[str, Connector]:
@@ -58,7 +59,22 @@ def parser(page_format: str) -> Parser:
 @cache
 def _declaration(name: str, module_name: str) -> Tracker:
     module = import_module(module_name)
-    return module.TRACKER if hasattr(module, "TRACKER") else _undeclared(name, module)
+    if not hasattr(module, "TRACKER"):
+        return _undeclared(name, module)
+    tracker: Tracker = module.TRACKER
+    return replace(tracker, words=tracker.words.adding(_translated_words(tracker)))
+
+
+@cache
+def _plain_table(name: str) -> Tracker:
+    """A table that no tracker wrote may be in any of their languages."""
+    translated = (words for tracker in trackers() for words in _translated_words(tracker))
+    return Tracker(name, words=Words().adding(translated))
+
+
+def _translated_words(tracker: Tracker) -> list[Words]:
+    layout = tracker.exports.layout
+    return [language.words for language in layout.languages.values()] if layout else []
 
 
 def _undeclared(name: str, module: ModuleType) -> Tracker:

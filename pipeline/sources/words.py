@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 # A closed bug whose status does not say how it ended.
 CLOSED = "closed"
@@ -30,3 +31,14 @@ class Words:
     labels_have_meaning: bool = False  # whether `duplicate` or `enhancement` is said with a label
     fix_outweighs_labels: bool = False
     closed_means: str = CLOSED  # for a closed bug whose words say no more
+
+    def adding(self, others: Iterable["Words"]) -> "Words":
+        """These words, and the others' where these say nothing."""
+        last_first = [*reversed(list(others)), self]
+        merged: dict[str, Any] = {
+            name: {
+                word: sense for each in last_first for word, sense in getattr(each, name).items()
+            }
+            for name in ("severities", "statuses", "resolutions", "kinds")
+        }
+        return replace(self, **merged)

@@ -53,8 +53,9 @@ def _match(header: Sequence[str], page: Page, tracker: str | None) -> Columns:
     folded = [fold(cell) for cell in header]
     present = set(folded)
     layouts = all_layouts()
-    fitting = (layout for layout in layouts.values() if layout.fits(present))
-    layout = layouts[tracker] if tracker else next(fitting, GENERIC)
+    tried = [layouts[tracker]] if tracker else layouts.values()
+    fitting = filter(None, (layout.for_header(present) for layout in tried))
+    layout = next(fitting, layouts[tracker] if tracker else GENERIC)
 
     def places_of(name: str) -> list[int]:
         return [place for place, cell in enumerate(folded) if cell == name]

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.errors import InputError
+from pipeline.formats.cells import change_each
 from pipeline.formats.dates import Times, settle_order
 from pipeline.formats.grid import Grid
 from pipeline.formats.spellings import FOOTER, fold
@@ -31,6 +32,10 @@ def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parse
     """`footers` says that people may have typed notes around the rows."""
     fields = read_fields(grid)
     layout = grid.columns.layout
+    if layout.no_resolution and "resolution" in fields:
+        fields["resolution"] = change_each(
+            fields["resolution"], lambda word: "" if fold(word) in layout.no_resolution else word
+        )
     if layout.normalise:
         layout.normalise(fields)
     zone = ZoneInfo(page.options.timezone)
@@ -40,6 +45,7 @@ def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parse
         page.name,
         page.options.date_order,
         lambda row: f"{grid.unit} {grid.numbers[row]}",
+        layout.date_order,
     )
     fields |= {name: times.finish(month_first=month_first) for name, times in dates.items()}
     if "closed_at" in fields:
