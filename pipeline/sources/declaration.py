@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from pipeline.config.sources import Source
 from pipeline.sources.client import Client
+from pipeline.sources.contact import Contact
 from pipeline.sources.protocol import Parser, Recorder
 from pipeline.sources.records import Page, Parsed
 from pipeline.sources.tabular.layouts import Layout
@@ -20,6 +21,7 @@ class Connector:
 
     source: type[Source]  # its keys
     fetch: Callable[[Any, Client, Recorder], None]
+    contact: Contact | None = None  # for `init --from` and `refresh --dry-run`
 
 
 @dataclass(frozen=True)
