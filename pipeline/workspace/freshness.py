@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from pipeline.config.sections import Config
-from pipeline.config.sources import LiveSource
+from pipeline.config.sources import FileSource
 from pipeline.workspace.health import read_health
 from pipeline.workspace.manifests import Manifest, built_manifests, read_manifest, wound_back_to
 from pipeline.workspace.snapshots import latest_snapshot
@@ -44,7 +44,7 @@ def freshness(config: Config, name: str) -> Freshness:
         state = "never-fetched"
     # A saved file does not go stale: it is as old as it says.
     elif (
-        isinstance(source, LiveSource)
+        not isinstance(source, FileSource)
         and datetime.now(UTC) - datetime.fromisoformat(str(checked)) > allowed
     ):
         state = "stale"
