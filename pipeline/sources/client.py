@@ -135,7 +135,7 @@ class Client:
         shown = redact(url.partition("?")[0].encode(), secrets).decode()
         try:
             url, headers = self._addressed(url, headers, secrets)
-            self._budget.spend(urlsplit(url).hostname or "")
+            self._budget.spend(url)
             self.requests_made += 1
             with self._open(url, body, headers) as response:
                 content = redact(self._read_body(response, shown), secrets)

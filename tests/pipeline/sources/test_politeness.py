@@ -1,6 +1,9 @@
 """Pace, budgets and waits, on a clock that only sleeping moves."""
 
+import subprocess
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from email.utils import format_datetime
 from itertools import pairwise
 
@@ -55,6 +58,44 @@ def test_one_hosts_budget_is_counted_across_sources_and_runs(start, clock):
     assert ingest(config, "b").error is None
 
 
+def test_workspaces_share_a_hosts_budget_but_not_that_of_another_local_port(start, clock):
+    rig = start("bugzilla-rest")
+    first, second = (rig.workspace(name, requests_per_day=6) for name in "ab")
+    assert rig.ingest(first).error is None
+    assert "budget of 6" in rig.ingest(second).error
+    assert len(rig.requests) == 6
+    assert start("bugzilla-rest", requests_per_day=6).ingest().error is None
+
+
+def test_threads_and_processes_together_spend_exactly_the_budget(tmp_path):
+    spender = (
+        "import sys, pathlib; from pipeline.sources.budget import Budget\n"
+        "budget = Budget(pathlib.Path(sys.argv[1]), 0, 60, None)\n"
+        "while True: budget.spend('https://one.example'); print(flush=True)"
+    )
+
+    def spend_all(workspace):
+        for spent in range(99):
+            try:
+                Budget(tmp_path / workspace, 0, 60, None).spend("http://one.example:8080")
+            except PausedError:
+                return spent
+
+    command = [sys.executable, "-c", spender, tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as other:
+        first = other.stdout.readline()
+        with ThreadPoolExecutor(3) as pool:
+            by_threads = sum(pool.map(spend_all, "abc"))
+        assert by_threads + (first + other.stdout.read()).count(b"\n") == 60
+
+
+def test_without_a_state_folder_the_workspace_keeps_the_budget(start, clock, monkeypatch):
+    rig = start("bugzilla-rest", requests_per_day=2)
+    (rig.folder / "a-file").touch()
+    monkeypatch.setenv("XDG_STATE_HOME", str(rig.folder / "a-file"))
+    assert "budget of 2" in rig.ingest().error
+
+
 def test_failed_requests_count_against_the_budget(start, clock):
     rig = start("github", requests_per_hour=3)
     rig.fail(faults.PASSING["504"])
@@ -77,14 +118,14 @@ def test_apaches_limits_are_the_default(settings, limits):
 def test_a_budget_frees_up_as_its_requests_age_and_spares_other_hosts(tmp_path, clock):
     budget = Budget(tmp_path, 600, per_hour=3, per_day=None)
     for _ in range(3):
-        budget.spend("one")
+        budget.spend("https://one.example")
     with pytest.raises(PausedError, match="after 2023-11-14 23:14 UTC"):  # an hour from the first
-        budget.spend("one")
-    budget.spend("two")
+        budget.spend("https://one.example")
+    budget.spend("https://two.example")
     clock.sleep(2401)
-    budget.spend("one")
+    budget.spend("https://one.example")
     with pytest.raises(PausedError):
-        budget.spend("one")
+        budget.spend("https://one.example")
 
 
 def test_retry_after_may_be_a_date_on_the_trackers_clock(start, waits):
