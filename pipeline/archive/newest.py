@@ -10,6 +10,8 @@ import pyarrow.compute as pc
 from pipeline.sources.records import RECORD_SCHEMA
 
 _STATE = ["status", "resolution", "is_open"]
+# A site can rename these without touching a bug, whose history then still holds.
+_RENAMEABLE = {"project", "component", "version"}
 # Two exports of one bug can differ by a time zone, but not by more.
 _SAME_FILING = pd.Timedelta(days=2)
 
@@ -21,7 +23,7 @@ def newest_fetched(records: pa.Table) -> pa.Table:
     if len(repeated):
         repeated = repeated.sort_by([("bug_id", "ascending"), ("seq", "ascending")])
         changed = np.zeros(len(repeated), bool)
-        for name in RECORD_SCHEMA.names:
+        for name in set(RECORD_SCHEMA.names) - _RENAMEABLE:
             changed |= _differs_from_previous(repeated[name])
         rows = np.arange(len(repeated))
         last_change = np.maximum.accumulate(np.where(changed, rows, 0))

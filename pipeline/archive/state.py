@@ -1,7 +1,7 @@
 """What an archive says of each bug now: its record, its history, and whether it is still there."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -24,6 +24,12 @@ class ArchiveState:
     merged_copies: int  # further copies of bugs in saved files
     warnings: list[str]
     facts: dict[str, list[dict[str, Any]]]  # by kind, oldest first, each with its `page`'s name
+    # Rejects of bugs that were read before. They stay bugs, in their last known state.
+    outdated: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def unreadable(self) -> list[dict[str, Any]]:
+        return [*self.rejects, *self.outdated]
 
     @property
     def present(self) -> pa.Table:
@@ -47,16 +53,20 @@ def archive_state(archive: ParsedArchive, length: int) -> ArchiveState:
     newest_version = {entry["name"]: entry["seq"] for entry in entries if entry["kind"] == "page"}
     current = set(newest_version.values())
     notes = [row["text"] for row in warnings.to_pylist() if not saved or row["seq"] in current]
+    if saved:
+        never_read, outdated = _saved_rejects(rejects, entries, current), []
+    else:
+        never_read, outdated = _live_rejects(rejects, bugs, departures, _last_sweep_start(entries))
+        notes += [*_walk_warnings(entries), *_outdated_warning(outdated)]
     return ArchiveState(
         bugs.drop_columns("changed_seq"),
         changes.filter(pc.is_valid(changes["field"])).drop_columns("seq"),
-        _saved_rejects(rejects, entries, current)
-        if saved
-        else _live_rejects(rejects, bugs, departures, _last_sweep_start(entries)),
+        never_read,
         # A tracker is asked for a bug again whenever it changes, which is nothing to report.
         len(records) - len(bugs) if saved else 0,
         list(dict.fromkeys([*notes, *doubts])),
         _facts(_before(archive.table("facts"), length), entries, current if saved else None),
+        outdated,
     )
 
 
@@ -119,23 +129,39 @@ def _saved_rejects(
 
 def _live_rejects(
     rejects: pa.Table, bugs: pa.Table, departures: dict[str, Entry], swept_after: int
-) -> list[dict[str, Any]]:
-    """Each bug's last reject, unless the bug has been read or has vanished since.
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """Each bug's last reject, unless it has been read or has vanished since.
 
+    Those of bugs never read come apart from those of bugs read earlier.
     A record without an id cannot be found again, so each sweep replaces those.
     """
     if not len(rejects):
-        return []
+        return [], []
     read = lookup(rejects["bug_id"], bugs["bug_id"], bugs["seq"]).to_pylist()
-    unresolved = {}
+    never_read: dict[Any, dict[str, Any]] = {}
+    outdated: dict[Any, dict[str, Any]] = {}
     for row, read_at in zip(rejects.to_pylist(), read, strict=True):
         gone_at = departures.get(row["bug_id"], {"seq": 0})["seq"]
         gone_at = gone_at if row["bug_id"] else swept_after
         if row["seq"] >= max(read_at or 0, gone_at):
             key = row["bug_id"] or (row["seq"], row["place"])
-            unresolved[key] = {
+            (outdated if read_at else never_read)[key] = {
                 "bug_id": row["bug_id"],
                 "place": "the tracker's reply",
                 "reason": row["reason"],
             }
-    return list(unresolved.values())
+    return list(never_read.values()), list(outdated.values())
+
+
+def _outdated_warning(outdated: list[dict[str, Any]]) -> list[str]:
+    return [
+        f"Bugs that the tracker can no longer deliver: {len(outdated):,}. They count as they were "
+        f"last read, and each refresh asks again. The first (bug {first['bug_id']}): "
+        f"{first['reason'].rstrip('.')}."
+        for first in outdated[:1]
+    ]
+
+
+def _walk_warnings(entries: list[Entry]) -> list[str]:
+    last = next((entry for entry in reversed(entries) if entry["kind"] == "commit"), {})
+    return [*filter(None, [last.get("doubt")]), *last.get("warnings", ())]

@@ -16,7 +16,7 @@ class Walk:
         """Resume the notes at `path` if they are of the same `plan`, else start anew."""
         self.started_at: datetime | None = None
         self.since: datetime | None = None
-        self.position: dict[str, Any] = {}
+        self.positions: list[dict[str, Any]] = []
         self.listed: set[str] = set()
         self.departed: set[str] = set()
         self._path = path
@@ -32,13 +32,13 @@ class Walk:
         self._unwritten += fresh
 
     def checkpoint(self, position: dict[str, Any], archived: int) -> None:
-        self.position = plain(position)
+        self.positions.append(plain(position))
         note = {
             "plan": None if self._path.exists() else self._plan,
             "started_at": self.started_at,
             "since": self.since,
             "archived": archived,
-            "position": self.position,
+            "position": self.positions[-1],
             "listed": self._unwritten,
             "departed": sorted(self.departed),
         }
@@ -57,8 +57,9 @@ class Walk:
             started_at = datetime.fromisoformat(last["started_at"])
             since = last["since"] and datetime.fromisoformat(last["since"])
             listed = {bug_id for note in notes for bug_id in note["listed"]}
-            self.position, self.departed = last["position"], set(last["departed"])
+            positions, departed = [note["position"] for note in notes], set(last["departed"])
         except (ValueError, LookupError, TypeError):
             return False
         self.started_at, self.since, self.listed = started_at, since, listed
+        self.positions, self.departed = positions, departed
         return True

@@ -4,7 +4,7 @@ A connector's `fetch(source, client, recorder)` hands raw pages to the recorder,
 for which its tracker declares a parser.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from datetime import datetime
 from typing import Any, Protocol
 
@@ -23,12 +23,24 @@ class Recorder(Protocol):
         """Fetch what changed at or after this (the margin is included); None asks for all."""
 
     @property
+    def started_at(self) -> datetime:
+        """When this walk began, on the tracker's clock once that has answered."""
+
+    @property
     def last_walk(self) -> datetime | None:
         """When the last walk began, less the margin. `since` can be earlier, on a quiet project."""
 
     @property
     def position(self) -> Mapping[str, Any]:
         """The last checkpoint of this walk, in this run or an interrupted one; empty at first."""
+
+    @property
+    def checkpoints(self) -> Sequence[Mapping[str, Any]]:
+        """All of them, oldest first."""
+
+    @property
+    def listed_count(self) -> int:
+        """How many bugs this walk has met, to compare with a total that the tracker states."""
 
     @property
     def resumed(self) -> bool:
@@ -43,11 +55,23 @@ class Recorder(Protocol):
     def checkpoint(self, **position: Any) -> None:
         """Note, as JSON values, where to resume. Call it after storing what came before."""
 
+    def warn(self, text: str) -> None:
+        """Publish a warning with the tables, until a walk ends without it."""
+
+    def doubt(self, text: str) -> None:
+        """Say that this walk could not prove itself complete, in a warning that a sweep ends.
+
+        No bug is taken for vanished merely because it was not listed, and the next walk sweeps.
+        """
+
     def held(self) -> pa.Table:
         """The newest record of each bug that has not vanished, this walk's included."""
 
-    def rejected(self) -> list[str]:
-        """Ids that could not be had so far, and deserve another try."""
+    def unlisted(self) -> pa.Table:
+        """The rows of `held` that this walk has neither met nor found to have left."""
+
+    def rejected(self, reason: str | None = None) -> list[str]:
+        """Ids that could not be had so far, for this or any reason, and deserve another try."""
 
     def lacking_history(self) -> pa.Table:
         """The rows of `held` that changed since their history was last stored."""

@@ -1,15 +1,20 @@
 """Jira's issues, live or saved, as records. Server and Cloud send the same fields."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from pipeline.sources.json_items import name_of, names_of, optional_instant
-from pipeline.sources.records import Page, Parsed, Record, instant, parse_items
+from pipeline.sources.records import Page, Parsed, Record, instant, parse_items, release_date
 from pipeline.sources.replies import decode_json
 
 ISSUES = "jira/issues"
 FIELDS = (
     *("created", "updated", "resolutiondate", "status", "resolution", "issuetype", "priority"),
-    *("summary", "project", "components", "versions", "labels", "reporter", "assignee"),
+    *("summary", "project", "components", "versions", "fixVersions", "labels"),
+    *("reporter", "assignee"),
 )
 
 _PERSON = ("accountId", "name", "key", "emailAddress", "displayName")
@@ -21,7 +26,28 @@ def parse_issues(page: Page) -> Parsed:
 
 
 def read_issues(items: list[dict[str, Any]]) -> Parsed:
-    return parse_items(items, _record, lambda issue: issue["key"])
+    parsed = parse_items(items, _record, lambda issue: issue["key"])
+    days: dict[tuple[str, str], date] = {}
+    for issue in items:
+        with suppress(LookupError, TypeError, AttributeError):  # such an issue is a reject
+            days.update(_release_days(issue))
+    return replace(parsed, facts=[release_date(*release, day) for release, day in days.items()])
+
+
+def _release_days(issue: dict[str, Any]) -> Iterator[tuple[tuple[str, str], date]]:
+    fields = issue["fields"]
+    for version in [*(fields.get("versions") or ()), *(fields.get("fixVersions") or ())]:
+        # Until a version is marked as released, its date is only a plan.
+        if version.get("releaseDate") and version.get("released") is not False:
+            with suppress(ValueError):
+                day = date.fromisoformat(version["releaseDate"][:10])
+                yield (_project(issue), str(version["name"])), day
+
+
+def _project(issue: dict[str, Any]) -> str:
+    return name_of(issue["fields"], "project", "name", "key") or str(
+        issue["key"].rpartition("-")[0]
+    )
 
 
 def _record(issue: dict[str, Any]) -> Record:
@@ -32,7 +58,7 @@ def _record(issue: dict[str, Any]) -> Record:
         bug_id=key,
         tracker="jira",
         stable_id=name_of(issue, "id") or None,
-        project=name_of(fields, "project", "name", "key") or key.rpartition("-")[0],
+        project=_project(issue),
         component=names_of(fields, "components", ", "),
         version=names_of(fields, "versions", ", "),
         title=fields.get("summary"),
