@@ -22,6 +22,7 @@ from pipeline.formats.lines import BLANK, Lines, count_line_ends
 from pipeline.formats.splitting import DELIMITERS, Splitter, miscount, with_plain_line_ends
 
 _BLANK_LINES = re.compile(rb"(?:%b\n)?" % BLANK)
+_DATE = re.compile(rb'[ "]*\d{1,4}[-/.][^\s-]{1,12}[-/.]\d')
 _LONGEST_HEADER = 2**20
 _WIDEST_FOR_ARROW = 150  # beyond this RE2 gives up its fast automaton
 _SAMPLE_ROWS = 20
@@ -196,7 +197,17 @@ def _holds_rows(row: bytes, table: _Table) -> bool:
     lines = [line for line in row.split(b"\n") if line.strip()]
     cells = min(table.width, len(table.columns.header))
     full = (line.count(table.splitter.delimiter) >= cells - 1 for line in lines)
-    return len(lines) > 1 and all(full)
+    if len(lines) < 2 or not all(full):
+        return False
+    # A sentence can have as many commas as a row, but has no date where the rows have theirs.
+    first, *later = (_date_places(line.split(table.splitter.delimiter)) for line in lines)
+    return not first or any(first & places for places in later)
+
+
+def _date_places(cells: list[bytes]) -> set[int]:
+    """Counted from both ends, since a cell between may hold a delimiter."""
+    dated = [place for place, cell in enumerate(cells) if _DATE.match(cell)]
+    return {*dated, *(place - len(cells) for place in dated)}
 
 
 def _read_cells(

@@ -19,17 +19,24 @@ NO_ZONE, UNKNOWN_ZONE = 10**6, 10**6 + 1  # in place of an offset in minutes
 _DATE = (
     r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
     r"(?P<a>\d{1,4}|[^\d\s./,:-]{3,10})(?:st|nd|rd|th)?(?P<mark>[-/., 年]+)"
-    r"(?P<b>\d\d?|[^\d\s./,:-]{3,10})(?:st|nd|rd|th)?[-/., 月]+(?P<c>\d{1,4})[.日]?"
+    r"(?P<b>\d\d?月|\d\d?|[^\d\s./,:-]{2,10})(?:st|nd|rd|th)?[-/., 月]+(?P<c>\d{1,4})[.日]?"
     r"(?:(?:[T_, ]+| at )(?P<hour>\d\d?))?$"
 )
 _AFTER_HOUR = (
     r"(?i)^(?:(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
-    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{1,5}|(?:gmt|utc)?[+-]\d\d?(?::?\d\d)?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?|uhr)? ?(?P<zone>[a-z]{1,5}|(?:gmt|utc)?[+-]\d\d?(?::?\d\d)?)?"
     r"(?: ?\([a-z ]+\)|\[[\w/]+\])?)?$"
 )
-# Spellings that become one of the above: odd blanks, 10.31.11, 20230105T103111, and C's ctime.
+# Spellings that become one of the above: odd blanks, other languages' words between the parts
+# and for the halves of the day, 10.31.11, 20230105T103111, and C's ctime.
 _RESPELLINGS = [
     (r"[\s\x{a0}\x{202f}]+", " "),
+    (r"(?i)(?: de| ?г\.| à| um| às| alle| a las| в)(,? |$)", r"\1"),
+    (r"日(\S)", r"日 \1"),
+    (r"(上午|下午|午前|午後) ?(\d[\d:]+)", r"\2 \1"),
+    (r"(?i)(?:上午|午前|vorm\.|ДП|a\. m\.)$", "AM"),
+    (r"(?i)(?:下午|午後|nachm\.|ПП|p\. m\.)$", "PM"),
+    (r"^\pL{2,10}\.?, (\d)", r"\1"),
     (r"(\d [0-2]?\d)\.(\d\d)\.(\d\d)$", r"\1:\2:\3"),
     (r"(\d [0-2]?\d)\.(\d\d)$", r"\1:\2"),
     (r"^(\d{4})(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),

@@ -1,4 +1,4 @@
-"""How a tracker states what its own words mean."""
+"""How a tracker states what its own words mean, and the words that all trackers share."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ def meanings(**words: str) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Words:
-    """These come before the words that all trackers share, in pipeline.clean.vocabulary."""
+    """These come before the words that all trackers share, which are below."""
 
     severities: Mapping[str, str] = field(default_factory=dict)
     statuses: Mapping[str, str] = field(default_factory=dict)
@@ -31,6 +31,8 @@ class Words:
     labels_have_meaning: bool = False  # whether `duplicate` or `enhancement` is said with a label
     fix_outweighs_labels: bool = False
     closed_means: str = CLOSED  # for a closed bug whose words say no more
+    open_until_resolved: bool = False  # an empty resolution means open, whatever the status
+    advice: str = ""  # added to the warning on unknown words
 
     def adding(self, others: Iterable["Words"]) -> "Words":
         """These words, and the others' where these say nothing."""
@@ -42,3 +44,49 @@ class Words:
             for name in ("severities", "statuses", "resolutions", "kinds")
         }
         return replace(self, **merged)
+
+
+_RESOLUTIONS = meanings(
+    fixed="fixed, done, completed, implemented, resolved, delivered, errata, current release,"
+    " next release, solved, corrected, fix released",
+    duplicate="duplicate, duplicated",
+    invalid="invalid, works for me, not a bug, not a problem, cannot reproduce, can't reproduce,"
+    " can't repeat, unable to reproduce, unable to duplicate, unreproducible, incomplete,"
+    " no change required, information provided, insufficient data, no feedback,"
+    " works as designed, not eclipse, not reproducible, by design, as designed, works as intended,"
+    " not a defect",
+    wontfix="won't fix, won't do, not planned, later, remind, not fixable, can't fix, suspended,"
+    " deferred, abandoned, auto closed, expired, inactive, unsupported, declined, workaround, EOL,"
+    " will not fix, obsolete",
+    moved="moved",
+    closed="closed, unknown",
+)
+# An unknown word is reported, not guessed.
+SHARED = Words(
+    severities=meanings(
+        critical="critical, blocker, grave, serious, urgent, highest, crash, block, showstopper,"
+        " P0, P1, 1 Critical",
+        major="major, important, regression, high, P2, 2 High",
+        normal="normal, medium, moderate, P3, 3 Medium",
+        minor="minor, trivial, low, lowest, text, tweak, cosmetic, P4, P5, 4 Low",
+        feature="feature, enhancement, wishlist, feature request",
+        unknown="unknown, unspecified, undefined, undecided, none, n/a, not a priority",
+    ),
+    statuses=_RESOLUTIONS
+    | meanings(
+        open="open, opened, new, unconfirmed, confirmed, assigned, accepted, reopened, need info,"
+        " in progress, patch available, to do, backlog, triage, triage needed, triaged, blocked,"
+        " selected for development, in review, review, feedback, acknowledged, pending, forwarded,"
+        " pending-fixed, waiting, on QA, on dev, post, modified, active, submitted, on hold",
+        closed="closed, resolved, verified",
+        unknown="unknown",
+    ),
+    resolutions=_RESOLUTIONS,
+    kinds=meanings(
+        bug="bug, defect, issue, incident, regression",
+        feature="feature, new feature, feature request, enhancement, improvement, wish, story,"
+        " user story, epic, suggestion, proposal, change request",
+        other="task, sub-task, technical task, test, test case, question, documentation, umbrella,"
+        " dependency upgrade, support, brainstorming, chore, spike",
+    ),
+)
