@@ -17,7 +17,7 @@ STUDIES = Table(
             "string",
             "Which method it applies.",
             required=True,
-            values=("hardware", "stack", "components", "porting"),
+            values=("hardware", "stack", "components", "porting", "modules"),
         ),
         Column("subject", "string", "The projects and the time studied.", required=True),
         Column("simulated", "boolean", "Whether any of its bugs are simulated.", required=True),
@@ -85,4 +85,24 @@ STUDY_POINTS = Table(
     key=("study", "figure", "line", "x"),
 )
 
-STUDY_TABLES = (STUDIES, STUDY_PARTS, STUDY_VALUES, STUDY_FIGURES, STUDY_POINTS)
+STUDY_PACKAGES = Table(
+    "study_packages",
+    "The packages of a hardware study's population, those with the most open critical bugs first. "
+    "`source` and `project` lead to a package's row in `outlooks`.",
+    (
+        _STUDY,
+        Column("project", "string", "The package; in Debian, a source package.", required=True),
+        Column("source", "string", "Where its bugs are from; null if its name matches nothing."),
+        Column(
+            "open_critical",
+            "integer",
+            "Open counted bugs of severity `critical`, which in Debian are the release-critical ones.",
+            required=True,
+        ),
+        Column("open_bugs", "integer", "All its open counted bugs.", required=True),
+        Column("critical_ids", "string", "The ids of the newest ten open critical bugs."),
+    ),
+    key=("study", "project"),
+)
+
+STUDY_TABLES = (STUDIES, STUDY_PARTS, STUDY_VALUES, STUDY_FIGURES, STUDY_POINTS, STUDY_PACKAGES)

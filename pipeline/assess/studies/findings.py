@@ -13,6 +13,7 @@ from models.status import Status
 from pipeline.tables.studies import (
     STUDIES,
     STUDY_FIGURES,
+    STUDY_PACKAGES,
     STUDY_PARTS,
     STUDY_POINTS,
     STUDY_TABLES,
@@ -78,6 +79,10 @@ class Findings:
         for quantity, value in quantities.items():
             row = {"part": part, "quantity": quantity, "value": _number(value), "unit": unit}
             self._add(STUDY_VALUES.name, **row)
+
+    def packages(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            self._add(STUDY_PACKAGES.name, **row)
 
     def figure(self, name: str, title: str, x_label: str, y_label: str, caption: str) -> Figure:
         labels = {"title": title, "x_label": x_label, "y_label": y_label, "caption": caption}
