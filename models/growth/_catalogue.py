@@ -229,4 +229,5 @@ _OFFERED = (
 )
 
 MODELS: tuple[str, ...] = tuple(model.name for model in _OFFERED)
+WITH_TOTAL: tuple[str, ...] = tuple(model.name for model in _OFFERED if model.has_total)
 BY_NAME = {curve.name: curve for model in _OFFERED for curve in model.with_limits()}

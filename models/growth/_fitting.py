@@ -19,6 +19,7 @@ from models.growth._verdict import judge, unfitted
 from models.status import Status
 
 Which = Literal["none", "best", "all"]
+# Counts, and the times at which their periods end.
 _Series = tuple[Floats, Floats]
 
 # Enough to spread numpy's cost per call, and few enough to bound the working memory.
@@ -39,7 +40,7 @@ def fit_growth(
     profile-likelihood intervals: "all", the "best" by AIC, or "none". `level` is their
     confidence, and also that at which a total must be bounded for remaining bugs to be given.
     """
-    return _fit([checked_periods(counts, lengths)], models, intervals, level)[0]
+    return fit_series([_checked(counts, lengths)], models, intervals, level)[0]
 
 
 def fit_growth_many(
@@ -58,7 +59,7 @@ def fit_growth_many(
     all_lengths = [None] * len(all_counts) if lengths is None else _listed(lengths, "lengths")
     if len(all_lengths) != len(all_counts):
         raise ValueError(f"lengths has {len(all_lengths)} entries for {len(all_counts)} series")
-    return _fit(_checked_series(all_counts, all_lengths), models, intervals, level)
+    return fit_series(_checked_series(all_counts, all_lengths), models, intervals, level)
 
 
 def _listed(values: Iterable, name: str) -> list:
@@ -67,10 +68,15 @@ def _listed(values: Iterable, name: str) -> list:
     return list(values)
 
 
+def _checked(counts: ArrayLike, lengths: ArrayLike | None) -> _Series:
+    found, widths = checked_periods(counts, lengths)
+    return found, widths.cumsum()
+
+
 def _checked_series(all_counts: list, all_lengths: list) -> Iterator[_Series]:
     for index, (counts, lengths) in enumerate(zip(all_counts, all_lengths, strict=True)):
         try:
-            yield checked_periods(counts, lengths)
+            yield _checked(counts, lengths)
         except ValueError as error:
             raise ValueError(f"series {index}: {error}") from None
 
@@ -85,8 +91,12 @@ def _checked_models(names: Sequence[str]) -> list[Model]:
     return [BY_NAME[name] for name in names]
 
 
-def _fit(
-    series: Iterable[_Series], names: Sequence[str], intervals: Which, level: float
+def fit_series(
+    series: Iterable[_Series],
+    names: Sequence[str],
+    intervals: Which,
+    level: float,
+    scoring: type[Scorer] = Scorer,
 ) -> list[tuple[GrowthFit, ...]]:
     models = _checked_models(names)
     if intervals not in get_args(Which):
@@ -98,7 +108,7 @@ def _fit(
         return [
             fits
             for batch in _batches(series)
-            for fits in _fit_batch(batch, models, intervals, level_drop)
+            for fits in _fit_batch(batch, models, intervals, level_drop, scoring)
         ]
 
 
@@ -115,19 +125,12 @@ def _batches(series: Iterable[_Series]) -> Iterator[list[_Series]]:
         yield batch
 
 
-def _too_little_data(model: Model, counts: Floats) -> GrowthFit:
-    needed = model.parameter_count
-    if counts.size and not counts.any():
-        reason = "there is no bug in any period"
-    elif counts.size <= needed:
-        reason = f"this model needs at least {needed + 1} periods"
-    else:
-        reason = f"this model needs bugs in at least {needed} periods"
-    return unfitted(model, Status.TOO_LITTLE_DATA, reason)
-
-
 def _fit_batch(
-    batch: list[_Series], models: list[Model], intervals: Which, level_drop: float
+    batch: list[_Series],
+    models: list[Model],
+    intervals: Which,
+    level_drop: float,
+    scoring: type[Scorer],
 ) -> list[tuple[GrowthFit, ...]]:
     # With bugs in fewer periods than it has parameters, a curve can shrink to a spike.
     affordable = [min(int(np.count_nonzero(counts)), counts.size - 1) for counts, _ in batch]
@@ -139,23 +142,26 @@ def _fit_batch(
     fits: list[dict[Model, GrowthFit]] = [{} for _ in batch]
     for able, rows in groups.items():
         if able:
-            periods = Periods.of([batch[row] for row in rows])
+            scorer = scoring(Periods.of([batch[row] for row in rows]))
             for row, fitted in zip(
-                rows, _fit_all(able, periods, intervals, level_drop), strict=True
+                rows, _fit_all(able, scorer, intervals, level_drop), strict=True
             ):
                 fits[row] = fitted
     return [
-        tuple(fitted.get(model) or _too_little_data(model, counts) for model in models)
+        tuple(
+            fitted.get(model)
+            or unfitted(model, Status.TOO_LITTLE_DATA, scoring.lack(model.parameter_count, counts))
+            for model in models
+        )
         for fitted, (counts, _) in zip(fits, batch, strict=True)
     ]
 
 
 def _fit_all(
-    models: Sequence[Model], periods: Periods, intervals: Which, level_drop: float
+    models: Sequence[Model], scorer: Scorer, intervals: Which, level_drop: float
 ) -> list[dict[Model, GrowthFit]]:
-    merged = periods.merged()
+    merged = scorer.periods.merged()
     found = search(models, merged)
-    scorer = Scorer(periods)
     columns = [judge(model, found, scorer, level_drop) for model in models]
     fits = [dict(zip(models, row, strict=True)) for row in zip(*columns, strict=True)]
     if intervals == "none":

@@ -31,6 +31,16 @@ class Axis(NamedTuple):
     starts: tuple[float, ...]
 
 
+def box_of(axes: tuple[Axis, ...]) -> Floats:
+    """The lowest and the highest point of a search, as columns."""
+    return np.array([[[axis.low] for axis in axes], [[axis.high] for axis in axes]])
+
+
+def grid_of(axes: tuple[Axis, ...]) -> Floats:
+    """Every combination of the axes' starts, as columns."""
+    return np.array(list(product(*(axis.starts for axis in axes)))).T
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """A curve on the time u = t / span, which runs from 0 to 1 over the observed periods.
@@ -66,13 +76,11 @@ class Model:
 
     @cached_property
     def box(self) -> Floats:
-        """The lowest and the highest point of the search, as columns."""
-        return np.array([[[axis.low] for axis in self.axes], [[axis.high] for axis in self.axes]])
+        return box_of(self.axes)
 
     @cached_property
     def grid(self) -> Floats:
-        """Every combination of the axes' starts, as columns."""
-        return np.array(list(product(*(axis.starts for axis in self.axes)))).T
+        return grid_of(self.axes)
 
     def with_limits(self) -> list["Model"]:
         """Every curve that this one can turn into, simplest first, and last itself."""

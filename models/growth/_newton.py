@@ -83,7 +83,8 @@ def minimise(
 def derivatives(functions: Callable[[Floats], Iterable[Floats]], point: Floats) -> list[Floats]:
     """For each function of points: rows of first, second and mixed derivatives at `point`."""
     probe = np.full_like(point, EDGE / 2)
-    points = point[:, None] + _STENCILS[len(point)] * probe[:, None]
+    stencil = np.expand_dims(_STENCILS[len(point)], tuple(range(3, point.ndim + 1)))
+    points = point[:, None] + stencil * probe[:, None]
     return [_differences(values, probe) for values in functions(points)]
 
 

@@ -67,7 +67,8 @@ class Periods:
 
     @classmethod
     def of(cls, series: Sequence[tuple[Floats, Floats]]) -> "Periods":
-        times = [lengths.cumsum() for _, lengths in series]
+        """From each series' counts, and the times at which its periods end."""
+        times = [ends for _, ends in series]
         return cls(
             counts=np.concatenate([counts for counts, _ in series]),
             ends=np.concatenate([time / time[-1] for time in times]),

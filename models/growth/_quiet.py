@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.growth._curve import Curve
+from models.growth._curve import Course, expected_after_end
 from models.growth._periods import Periods
 
 # All in periods. The doubt counts as periods with a bug, so that no record gives certainty.
@@ -24,8 +24,8 @@ class Record(NamedTuple):
     empty: float
     mean_length: float
 
-    def chance_of_no_bug(self, curve: Curve, length: float) -> float:
-        expected = curve.expected_after_end(self.mean_length)
+    def chance_of_no_bug(self, curve: Course, length: float) -> float:
+        expected = expected_after_end(curve, self.mean_length)
         # In logarithms, since a short time may well be quiet where a whole period never is.
         log_empty = math.log(self.empty) if self.empty else -math.inf
         log_quiet = np.logaddexp(math.log(_CURVE_WEIGHT) - expected, log_empty)
@@ -33,7 +33,7 @@ class Record(NamedTuple):
         return math.exp(log_chance * length / self.mean_length) if length else 1.0
 
 
-def records(periods: Periods) -> list[Record]:
+def records(periods: Periods) -> list[Record | None]:
     ages = periods.spread(periods.lasts) - np.arange(periods.counts.size)
     weights = np.exp2(-ages / _HALF_LIFE)
     columns = (

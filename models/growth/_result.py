@@ -1,7 +1,7 @@
 """The result of a fit, and the choice among results."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models._arguments import require_nonnegative, require_positive
-from models.growth._curve import Curve
-from models.growth._model import Floats
+from models.growth._curve import Course, expected_after_end, wait_until_below
 from models.growth._quiet import Record
 from models.status import Status
 
@@ -78,7 +77,7 @@ class GrowthFit:
     remaining_reason: str | None = None
     intensity: float | None = None
     mtbf: float | None = None
-    _curve: Curve | None = field(default=None, repr=False)
+    _curve: Course | None = field(default=None, repr=False)
     _record: Record | None = field(default=None, repr=False)
 
     @property
@@ -88,20 +87,22 @@ class GrowthFit:
 
     def cumulative(self, t: ArrayLike) -> Any:
         """Expected bugs up to time t: a float for a number, an array for an array."""
-        return self._evaluate(Curve.cumulative, t)
+        return self._evaluate("cumulative", t)
 
     def intensity_at(self, t: ArrayLike) -> Any:
         """Expected bugs per unit of time at t: a float for a number, an array for an array."""
-        return self._evaluate(Curve.intensity, t)
+        return self._evaluate("intensity", t)
 
     def chance_of_no_bug(self, length: float = 1.0) -> float | None:
         """The chance of no bug in the `length` of time after the last period, at today's rate.
 
-        It weighs the curve against how often recent periods were empty.
+        On counts, it weighs the curve against how often recent periods were empty.
         """
         require_nonnegative("length", length)
-        if self._curve is None or self._record is None:
+        if self._curve is None:
             return None
+        if self._record is None:
+            return math.exp(-expected_after_end(self._curve, length))
         return self._record.chance_of_no_bug(self._curve, length)
 
     def time_to_intensity(self, target: float) -> float | None:
@@ -110,9 +111,10 @@ class GrowthFit:
         0 if it is so already, None if it never will be.
         """
         require_positive("target", target)
-        return None if self._curve is None else self._curve.wait_for_intensity(target)
+        curve = self._curve
+        return None if curve is None else wait_until_below(curve.intensity, curve.span, target)
 
-    def _evaluate(self, function: Callable[[Curve, Floats], Floats], t: ArrayLike) -> Any:
+    def _evaluate(self, quantity: str, t: ArrayLike) -> Any:
         try:
             times = np.asarray(t, dtype=float)
         except (TypeError, ValueError):
@@ -121,7 +123,7 @@ class GrowthFit:
             raise ValueError("t must be finite, and 0 or more")
         if self._curve is None:
             return None
-        values = function(self._curve, times.ravel())
+        values = getattr(self._curve, quantity)(times.ravel())
         return values.reshape(times.shape) if times.ndim else float(values[0])
 
 

@@ -34,20 +34,36 @@ class Scorer:
         self._totals = periods.spread(periods.totals)
         each = np.split(periods.counts, periods.firsts[1:])
         self._observed = np.concatenate([counts.cumsum() for counts in each])
-        self._perfect = periods.sum(_log_poisson_peak(periods.counts))
+        self.perfect = periods.sum(_log_poisson_peak(periods.counts))
 
     @cached_property
-    def records(self) -> list[Record]:
+    def records(self) -> list[Record | None]:
         return records(self.periods)
 
+    @property
+    def observations(self) -> np.ndarray:
+        """BIC's n."""
+        return self.periods.sizes
+
+    @staticmethod
+    def lack(needed: int, counts: Floats) -> str:
+        """Why the counts cannot carry a model of `needed` parameters."""
+        if counts.size and not counts.any():
+            return "there is no bug in any period"
+        if counts.size <= needed:
+            return f"this model needs at least {needed + 1} periods"
+        return f"this model needs bugs in at least {needed} periods"
+
     def take(self, rows: Indices) -> "Scorer":
-        return self if rows.size == self.periods.sizes.size else Scorer(self.periods.take(rows))
+        if rows.size == self.periods.sizes.size:
+            return self
+        return type(self)(self.periods.take(rows))
 
     def score(self, tails: Tails, parameter_count: int) -> Scores:
         periods, counts = self.periods, self.periods.counts
         log_shares = periods.log_shares(tails)
         expected = self._totals * np.exp(log_shares)
-        cumulative = self._totals * np.exp(tails[0] - periods.spread(tails[0][periods.lasts]))
+        cumulative = self._cumulative(tails)
         # In this form the terms are small near a good fit, so huge counts do not cancel.
         gaps = log_shares - periods.log_observed_shares
         shortfall = np.where(counts > 0, counts * (np.expm1(gaps) - gaps), expected)
@@ -56,12 +72,15 @@ class Scorer:
         before[periods.firsts] = 0.0
         noise, p_value = self._shape_test(expected, before, parameter_count)
         return Scores(
-            log_likelihood=self._perfect - periods.sum(shortfall),
+            log_likelihood=self.perfect - periods.sum(shortfall),
             mse=periods.sum(np.square(cumulative - self._observed)) / periods.sizes,
             dispersion=self._dispersion(expected, before, parameter_count),
             noise=noise,
             gof_p_value=p_value,
         )
+
+    def _cumulative(self, tails: Tails) -> Floats:
+        return self._totals * np.exp(tails[0] - self.periods.spread(tails[0][self.periods.lasts]))
 
     def _shape_test(
         self, expected: Floats, before: Floats, parameter_count: int

@@ -25,17 +25,17 @@ UNBOUNDED_TOTAL = (
     "the data also agree with an unlimited number of bugs, so the total is not identified"
 )
 _BEFORE_PEAK = "the curve is still rising, so its total rests on the assumed shape alone"
-_NO_TOTAL = "this model has no total: it expects bugs for ever"
-_NO_FINITE_TOTAL = "the likelihood is highest with an unlimited number of bugs"
-_REMOTE_TOTAL = (
+NO_TOTAL = "this model has no total: it expects bugs for ever"
+NO_FINITE_TOTAL = "the likelihood is highest with an unlimited number of bugs"
+REMOTE_TOTAL = (
     f"the fitted total is over {LARGEST_MULTIPLE} times the bugs seen, so it is not identified"
 )
 LOOSE_TOTAL = (
     f"the data also agree with over {LARGEST_MULTIPLE} times the bugs seen, "
     "so the total is not identified"
 )
-_ON_BOUND = "a parameter is at the end of its range"
-_NOT_CONVERGED = "the search for the highest likelihood did not settle"
+ON_BOUND = "a parameter is at the end of its range"
+NOT_CONVERGED = "the search for the highest likelihood did not settle"
 
 
 class _Estimate(NamedTuple):
@@ -52,7 +52,7 @@ class _Estimate(NamedTuple):
     log_odds_left: float
     span: float
     bugs: float
-    periods: float
+    observations: float
     on_bound: float
     converged: float
     lead_over_no_total: float
@@ -120,21 +120,21 @@ def _measure(
     params = {name: value(spans, *constants) for name, value in curve.parameters.items()}
     params[curve.multiplier] = periods.totals * np.exp(curve.log_unit(spans, *constants) - lower)
     scores = scorer.score(tails, parameter_count)
-    sizes = [spans, periods.totals, periods.sizes]
+    sizes = [spans, periods.totals, scorer.observations]
     return [*scores, intensity, last > just_before, log_multiplier, upper - lower, *sizes], params
 
 
 def _status(model: Model, curve: Model, estimate: _Estimate) -> tuple[Status, str | None]:
     if not (estimate.converged and estimate.log_likelihood > LOG_IMPOSSIBLE / 2):
-        return Status.NOT_CONVERGED, _NOT_CONVERGED
+        return Status.NOT_CONVERGED, NOT_CONVERGED
     if model.has_total and not curve.has_total:
-        return Status.NO_FINITE_TOTAL, _becomes(_NO_FINITE_TOTAL, curve.name)
+        return Status.NO_FINITE_TOTAL, _becomes(NO_FINITE_TOTAL, curve.name)
     if model.has_total and estimate.log_odds_left > math.log(LARGEST_MULTIPLE - 1):
-        return Status.NOT_IDENTIFIED, _REMOTE_TOTAL
+        return Status.NOT_IDENTIFIED, REMOTE_TOTAL
     if curve is not model:
-        return Status.ON_BOUND, _becomes(_ON_BOUND, curve.name)
+        return Status.ON_BOUND, _becomes(ON_BOUND, curve.name)
     if estimate.on_bound:
-        return Status.ON_BOUND, _ON_BOUND
+        return Status.ON_BOUND, ON_BOUND
     return Status.OK, None
 
 
@@ -149,7 +149,7 @@ def _result(
     estimate: _Estimate,
     params: list[float],
     fitted: Curve,
-    record: Record,
+    record: Record | None,
     level_drop: float,
 ) -> GrowthFit:
     status, reason = _status(model, curve, estimate)
@@ -159,7 +159,7 @@ def _result(
     values = [finite(value) for value in params]
     withheld: str | None = None
     if not model.has_total:
-        withheld = _NO_TOTAL
+        withheld = NO_TOTAL
     elif status in (Status.NO_FINITE_TOTAL, Status.NOT_IDENTIFIED):
         withheld = reason
         if not curve.has_total or estimate.log_odds_left > math.log(_LARGEST_PARAMETER - 1):
@@ -177,7 +177,7 @@ def _result(
         limit=None if curve is model else curve.name,
         log_likelihood=estimate.log_likelihood,
         aic=2 * count - 2 * estimate.log_likelihood,
-        bic=count * math.log(estimate.periods) - 2 * estimate.log_likelihood,
+        bic=count * math.log(estimate.observations) - 2 * estimate.log_likelihood,
         mse=estimate.mse,
         dispersion=dispersion,
         noise=finite(estimate.noise),

@@ -4,12 +4,13 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from pipeline.config.base import ConfigPath, Day, Section, Text, Texts
 from pipeline.config.sources import SomeTexts
 
 _MOST_MONTHS = 1200
+_FEWEST_MODULES = 3  # one more than the coefficients
 _MOST_COMPONENTS = 12  # one total identifies few rates, and each one slows the fit
 
 
@@ -27,6 +28,13 @@ def _count_names_or_file(given: Any) -> Any:
     raise ValueError("give a count, a list of package names, or the path of a file")
 
 
+def _each_component_once(lines: dict[str, int]) -> dict[str, int]:
+    if len({name.casefold() for name in lines}) < len(lines):
+        raise ValueError("two of these names differ only in case; keep one")
+    return lines
+
+
+Lines = Annotated[dict[Text, Annotated[int, Field(gt=0)]], AfterValidator(_each_component_once)]
 Population = Annotated[int | tuple[Text, ...] | ConfigPath, BeforeValidator(_count_names_or_file)]
 Months = Annotated[int, Field(ge=1, le=_MOST_MONTHS)]
 Chance = Annotated[float, Field(ge=0, le=1)]
@@ -67,23 +75,38 @@ class StackStudy(Study):
 class ComponentStudy(Study):
     projects: SomeTexts
     weights: Literal["faults", "lines", "network"] | None = None
-    lines_of_code: dict[Text, Annotated[int, Field(gt=0)]] = Field(default_factory=dict)
+    lines_of_code: Lines = Field(default_factory=dict)
     initial_faults: int | None = Field(default=None, gt=0)
     max_components: int = Field(default=6, ge=1, le=_MOST_COMPONENTS)
     seed: Seed = 0
-
-    @field_validator("lines_of_code")
-    @classmethod
-    def _each_component_once(cls, lines: dict[str, int]) -> dict[str, int]:
-        if len({name.casefold() for name in lines}) < len(lines):
-            raise ValueError("two of these names differ only in case; keep one")
-        return lines
 
     @model_validator(mode="after")
     def _has_its_lines(self) -> Self:
         if self.weights == "lines" and not self.lines_of_code:
             raise ValueError("`weights: lines` needs lines_of_code, with a size for each component")
         return self
+
+
+class ModuleStudy(Study):
+    projects: SomeTexts
+    lines_of_code: Lines
+    model: Text = "goel-okumoto"
+
+    @field_validator("lines_of_code")
+    @classmethod
+    def _enough_components(cls, lines: dict[str, int]) -> dict[str, int]:
+        if len(lines) < _FEWEST_MODULES:
+            raise ValueError(f"give the sizes of at least {_FEWEST_MODULES} components")
+        return lines
+
+    @field_validator("model")
+    @classmethod
+    def _has_a_total(cls, model: str) -> str:
+        from models.growth._catalogue import WITH_TOTAL
+
+        if model not in WITH_TOTAL:
+            raise ValueError(f"choose a curve with a total: {', '.join(WITH_TOTAL)}")
+        return model
 
 
 class Conditional(Section):
@@ -123,6 +146,7 @@ class Systems(Section):
     hardware: dict[Text, HardwareStudy] = Field(default_factory=dict)
     stacks: dict[Text, StackStudy] = Field(default_factory=dict)
     components: dict[Text, ComponentStudy] = Field(default_factory=dict)
+    modules: dict[Text, ModuleStudy] = Field(default_factory=dict)
     porting: dict[Text, PortingStudy] = Field(default_factory=dict)
 
     @model_validator(mode="after")

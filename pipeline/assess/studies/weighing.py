@@ -37,7 +37,7 @@ class System:
 
 def weigh(study: ComponentStudy, scope: Scope, findings: Findings) -> System:
     bugs = scope.bugs()
-    labels, lines, doubts = _components_of(bugs, study, scope)
+    labels, lines, doubts = components_of(bugs, study.lines_of_code, scope)
     periods = bugs["period"].to_numpy()
     belongs = np.array([not lines or label in lines for label in labels], bool)
     rows = np.flatnonzero(belongs & scope.holds(periods))
@@ -74,8 +74,8 @@ def weigh(study: ComponentStudy, scope: Scope, findings: Findings) -> System:
     return System(names, heaviest, weights, _BASES[kind], counts.sum(axis=1), earlier)
 
 
-def _components_of(
-    bugs: pa.Table, study: ComponentStudy, scope: Scope
+def components_of(
+    bugs: pa.Table, lines_of_code: dict[str, int], scope: Scope
 ) -> tuple[list[str], dict[str, int], list[str]]:
     """Each bug's component, the lines of code under the same spellings, and any doubts."""
     spellings: dict[str, str] = {}
@@ -90,7 +90,7 @@ def _components_of(
         labels = [spellings[label.casefold()] for label in labels]
 
     lines, doubts = {}, []
-    for name, size in sorted(study.lines_of_code.items()):
+    for name, size in sorted(lines_of_code.items()):
         lines[spellings.get(name.casefold(), name)] = size
         if name.casefold() not in spellings:
             close = difflib.get_close_matches(name.casefold(), spellings, n=1)
