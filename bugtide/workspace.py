@@ -133,7 +133,7 @@ def _reported(result: "RunResult") -> Run:
     for source in snapshot.summary["sources"]:
         for warning in source["warnings"]:
             log.warning("%s: %s", source["source"], warning)
-    for warning in snapshot.summary["warnings"]:
+    for warning in (*snapshot.summary["warnings"], *snapshot.summary.get("notice_warnings", ())):
         log.warning("%s", warning)
     for name, error in result.failures.items():
         log.warning("%s failed: %s", name, error)
