@@ -68,6 +68,8 @@ def aalen_johansen(
     at_risk = runs.spread(ties.ends[runs.ends - 1]) - ties.starts
     shares, errors = _incidence(runs, at_risk.astype(float), closings, fixes)
     low, high = _band(shares, errors, level)
+    # With every bug fixed the error is 0, but the doubt is that of so many successes in a row.
+    low = np.where(shares < 1, low, ((1 - level) / 2) ** (1 / runs.running(fixes).clip(1)))
 
     last = runs.ends - 1
     seen = np.array([runs.sums(times <= age) for age in ages], int).reshape(-1, len(last)).T

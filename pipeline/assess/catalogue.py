@@ -1,24 +1,21 @@
 """The projects of a workspace, each with its bugs, read from the Parquet tables."""
 
 import difflib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from pipeline.assess.source_bugs import COLUMNS, SourceBugs
 from pipeline.config.sections import COMBINED, Config
-from pipeline.config.sources import LiveSource
-from pipeline.discretise.months import month_of, months_of
+from pipeline.config.sources import FileSource
+from pipeline.discretise.months import month_of
 from pipeline.tables.core import BUGS
 from pipeline.workspace.manifests import Manifest
 
-_COLUMNS = [
-    *("project", "component", "version", "os", "opened_at", "closed_at", "closed_at_quality"),
-    *("severity", "outcome", "reporter", "assignee", "excluded_reason"),
-]
 # A tracker that starts this close to another's end, or after it, has taken its place.
 _HANDOVER = timedelta(days=365)
 _GAP = timedelta(days=92)
@@ -26,44 +23,6 @@ _GAP = timedelta(days=92)
 
 class UnknownProjectError(LookupError):
     """The config names a project that the tables do not hold. The message says what to do."""
-
-
-class SourceBugs:
-    """One source's bugs, sorted by project and filing time, with array views of the columns."""
-
-    def __init__(self, bugs: pa.Table) -> None:
-        self.bugs = bugs.combine_chunks()
-
-    @cached_property
-    def counted(self) -> np.ndarray:
-        return np.asarray(pc.is_null(self.bugs["excluded_reason"]))
-
-    @cached_property
-    def opened_at(self) -> np.ndarray:
-        return np.asarray(self.bugs["opened_at"].to_numpy())
-
-    @cached_property
-    def opened_in(self) -> np.ndarray:
-        return months_of(self.bugs["opened_at"])
-
-    @cached_property
-    def severities(self) -> tuple[np.ndarray, list[str]]:
-        return self._coded("severity")
-
-    @cached_property
-    def versions(self) -> tuple[np.ndarray, list[str]]:
-        return self._coded("version")
-
-    def spans(self) -> dict[str, slice]:
-        sizes = pc.value_counts(self.bugs["project"]).to_pylist()  # in order of appearance
-        ends = np.cumsum([size["counts"] for size in sizes]).tolist()
-        return {
-            s["values"]: slice(end - s["counts"], end) for s, end in zip(sizes, ends, strict=True)
-        }
-
-    def _coded(self, column: str) -> tuple[np.ndarray, list[str]]:
-        coded = pc.fill_null(self.bugs[column], "").combine_chunks().dictionary_encode()
-        return coded.indices.to_numpy(), coded.dictionary.to_pylist()
 
 
 @dataclass(frozen=True)
@@ -75,6 +34,7 @@ class Project:
     source_bugs: SourceBugs
     span: slice
     members: tuple[str, ...] = ()
+    release_dates: Mapping[str, str] = field(default_factory=dict)  # the tracker's, by version
 
     @property
     def label(self) -> str:
@@ -83,6 +43,11 @@ class Project:
     @property
     def key(self) -> dict[str, str]:
         return {"source": self.source, "project": self.name}
+
+    @property
+    def parts(self) -> list[tuple[str, str]]:
+        """The source and the name of each project that it joins, or else its own."""
+        return [label.partition("/")[::2] for label in self.members or (self.label,)]
 
     @property
     def end_month(self) -> int:
@@ -108,13 +73,16 @@ class Catalogue:
         self._config = config
         for source, manifest in manifests.items():
             source_bugs = SourceBugs(
-                BUGS.read(config.workspace.partition(BUGS.name, source), _COLUMNS)
+                BUGS.read(config.workspace.partition(BUGS.name, source), COLUMNS)
             )
             until = partial(_observed_until, manifest)
             simulated = config.sources[source].simulated
+            dates = manifest.get("release_dates", {})
             self.bugs_by_source[source] = source_bugs
             self.projects += [
-                Project(source, name, until(name), simulated, source_bugs, span)
+                Project(
+                    source, name, until(name), simulated, source_bugs, span, (), dates.get(name, {})
+                )
                 for name, span in source_bugs.spans().items()
             ]
         self._add_combined()
@@ -165,9 +133,10 @@ class Catalogue:
             members = groups[name]
             simulated = any(member.simulated for member in members)
             labels = tuple(member.label for member in members)
+            dates = {v: day for member in members for v, day in member.release_dates.items()}
             until = self._jointly_observed(name, members)
             self.projects.append(
-                Project(COMBINED, name, until, simulated, source_bugs, span, labels)
+                Project(COMBINED, name, until, simulated, source_bugs, span, labels, dates)
             )
 
     def _members(self, name: str) -> list[Project]:
@@ -185,7 +154,7 @@ class Catalogue:
         ends = []
         for member in members:
             source, end = self._config.sources[member.source], member.observed_until
-            has_ended = source.retired or not isinstance(source, LiveSource)
+            has_ended = source.retired or isinstance(source, FileSource)
             later = [starts[other.label] for other in members if other.observed_until > end]
             successors = [start for start in later if start > end - _HANDOVER]
             if not (later and (source.retired or (has_ended and successors))):

@@ -7,8 +7,9 @@ import numpy as np
 
 from models.growth import MODELS, GrowthFit, best_fit, fit_growth_many
 from models.status import Status
-from pipeline.assess.growth_columns import Row, fit_columns, ranked, trend_columns
+from pipeline.assess.growth_columns import Row, fit_columns, ranked
 from pipeline.assess.series import Series
+from pipeline.assess.trends import monthly_trend_columns
 from pipeline.config.sections import Fitting
 from pipeline.discretise.months import first_day
 from pipeline.progress import log
@@ -47,7 +48,7 @@ def series_row(series: Series, fits: tuple[GrowthFit, ...] | str | None, fitting
         "months": len(series.counts),
         "bugs": bugs,
         "note": series.note,
-        **trend_columns(series.counts, series.lengths),
+        **monthly_trend_columns(series),
     }
     if fits is None:
         reason = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.growth import GrowthFit, best_fit
 from models.status import Status
-from models.trend import laplace_trend
+from models.trend import Course, trend_course
 
 Row = dict[str, Any]
 
@@ -23,25 +23,30 @@ def ranked(fits: Sequence[GrowthFit]) -> list[GrowthFit]:
 
 def trend_columns(counts: np.ndarray, lengths: np.ndarray | None) -> Row:
     """Null where there is too little to test, which is not the same as steady."""
-    if not len(counts):
-        return {}
-    whole = laplace_trend(counts, lengths)
-    recent = laplace_trend(
-        counts[-RECENT_MONTHS:], None if lengths is None else lengths[-RECENT_MONTHS:]
-    )
-    return {
-        "trend": whole.verdict if whole.status is Status.OK else None,
-        "trend_statistic": whole.adjusted_statistic,
-        "trend_p_value": whole.p_value,
-        "recent_trend": recent.verdict if recent.status is Status.OK else None,
-        "recent_trend_p_value": recent.p_value,
-    }
+    return course_columns(*courses(counts, lengths, RECENT_MONTHS)) if len(counts) else {}
+
+
+def courses(counts: np.ndarray, lengths: np.ndarray | None, last: int) -> tuple[Course, Course]:
+    """That of the whole series, and that of its `last` periods."""
+    whole = trend_course(counts, lengths)
+    if len(counts) <= last or whole.laplace.status is not Status.OK:
+        return whole, whole
+    return whole, trend_course(counts[-last:], None if lengths is None else lengths[-last:])
+
+
+def course_columns(whole: Course, recent: Course) -> Row:
+    row: Row = {"trend_statistic": whole.laplace.adjusted_statistic}
+    for name, course in (("trend", whole), ("recent_trend", recent)):
+        row[name] = course.direction if course.laplace.status is Status.OK else None
+        is_laplaces = course.direction == course.laplace.verdict
+        row[f"{name}_p_value"] = course.laplace.p_value if is_laplaces else None
+    return row | {"shape": row["trend"] and whole.shape}
 
 
 def fit_columns(fits: Sequence[GrowthFit], target_intensity: float) -> list[Row]:
     """A row for each fit, in their order."""
     ranks = {fit.model: rank for rank, fit in enumerate(ranked(fits), 1)}
-    scores = ("log_likelihood", "aic", "bic", "mse", "dispersion", "gof_p_value")
+    scores = ("log_likelihood", "aic", "bic", "mse", "dispersion", "noise", "gof_p_value")
     measures = ("remaining", "remaining_reason", "intensity", "mtbf")
     return [
         {

@@ -13,6 +13,10 @@ from pipeline.workspace.storage import fingerprint, plain
 from pipeline.workspace.versions import software
 
 _SHAPING_SECTIONS = ("projects", "releases", "fitting", "systems")
+_SHAPING_FACTS = (
+    *("tables", "observed_until", "ending_earlier", "funnel", "warnings"),
+    *("release_dates", "notices", "columns"),
+)
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,12 @@ class Inputs:
 
     @property
     def fingerprint(self) -> str:
-        shaping = ("tables", "observed_until", "ending_earlier", "funnel", "warnings")
         return fingerprint(
             {
-                "tables": {name: [m[key] for key in shaping] for name, m in self.manifests.items()},
+                "tables": {
+                    name: [m.get(key) for key in _SHAPING_FACTS]
+                    for name, m in self.manifests.items()
+                },
                 "as_of": self.as_of,
                 "sources": [
                     (source.name, source.state, source.simulated) for source in self.sources

@@ -1,16 +1,14 @@
 """The series of monthly counts that a project gives: whole, by release and by severity."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
-from fnmatch import fnmatchcase
 
 import numpy as np
 
-from pipeline.assess.catalogue import Catalogue, Project, SourceBugs, UnknownProjectError
-from pipeline.config.sections import Config, Release
-from pipeline.discretise.months import first_day, month_of
+from pipeline.assess.days import date_of, first_days_of, months_of_days
+from pipeline.assess.releases import Release
+from pipeline.assess.screening import Screened
+from pipeline.config.sections import Fitting
 from pipeline.workspace.storage import checksum
 
 # A few early bugs, a year or more before the rest, are strays or imports rather than a start.
@@ -28,6 +26,7 @@ class Series:
     counts: np.ndarray
     lengths: np.ndarray | None = None  # where a window cuts its first or last month
     note: str | None = None
+    missing: np.ndarray | None = None  # the months of a silence that ended
 
     @property
     def key(self) -> tuple[str, str, str, str]:
@@ -35,104 +34,83 @@ class Series:
 
     def fingerprint(self, settings: str) -> str:
         lengths = b"" if self.lengths is None else self.lengths.astype("<f8").tobytes()
+        missing = b"" if self.missing is None else self.missing.tobytes()
         head = f"{settings} {self.first_month} {len(self.counts)} {self.note}".encode()
-        return checksum(head + self.counts.astype("<i8").tobytes() + lengths)[:24]
+        return checksum(head + self.counts.astype("<i8").tobytes() + lengths + missing)[:24]
 
 
-def all_series(config: Config, catalogue: Catalogue) -> list[Series]:
-    releases = _configured_releases(config, catalogue)
-    lines = {
-        source: _release_lines(source_bugs)
-        for source, source_bugs in catalogue.bugs_by_source.items()
-    }
-    fitting, series = config.fitting, []
-    for project in catalogue.projects:
-        rows = project.counted_rows
-        rows = rows[project.source_bugs.opened_in[rows] < project.end_month]
-        series.append(_from_first_bug(project, "project", "all", rows))
-        if project.label in releases:
-            series += [_release(project, *item, rows) for item in releases[project.label].items()]
-        elif fitting.by_version:
-            series += _split(project, "release", lines[project.source], rows, fitting.min_bugs)
-        if fitting.by_severity:
-            series += _split(
-                project, "severity", project.source_bugs.severities, rows, fitting.min_bugs
-            )
+def project_series(one: Screened, releases: Sequence[Release], fitting: Fitting) -> list[Series]:
+    """The whole project comes first. A part needs enough bugs, and must not be simply the whole."""
+    rows = _complete(one, one.rows)
+    series = [_from_first_bug(one, "project", "all", rows)]
+    for release in releases:
+        is_part = fitting.min_bugs <= len(release.rows) and (
+            fitting.min_bugs <= len(_complete(one, release.rows)) < len(rows)
+        )
+        if release.is_configured or (is_part and release.kind != "branch"):
+            series.append(_release(one, release))
+    if fitting.by_severity and len(rows) > fitting.min_bugs:
+        series += _by_severity(one, rows, fitting.min_bugs)
     return series
 
 
-def release_line(versions: str) -> str:
-    """`2.4` for `2.4.7`, `1:2.4-3` or `2.4-HEAD`; of several, the oldest; else empty."""
-    lines = re.findall(r"(?:^|[\s,;])[vV]?(?:\d+:)?(\d{1,9})(\.\d{1,9})?", versions)
-    numbered = [(int(major), int(minor[1:] or 0), major + minor) for major, minor in lines]
-    return min(numbered)[2] if numbered else ""
+def _complete(one: Screened, rows: np.ndarray) -> np.ndarray:
+    return np.asarray(rows[one.project.source_bugs.opened_in[rows] < one.end_month])
 
 
-def _release_lines(source_bugs: SourceBugs) -> tuple[np.ndarray, list[str]]:
-    codes, versions = source_bugs.versions
-    lines, line_of_version = np.unique([release_line(v) for v in versions], return_inverse=True)
-    return line_of_version[codes], lines.tolist()
+def _by_severity(one: Screened, rows: np.ndarray, least: int) -> Iterator[Series]:
+    codes, names = one.project.source_bugs.severities
+    codes = codes[rows]
+    for code, size in enumerate(np.bincount(codes).tolist()):
+        if least <= size < len(rows) and names[code] != "unknown":
+            yield _from_first_bug(one, "severity", names[code], rows[codes == code])
 
 
-def _configured_releases(config: Config, catalogue: Catalogue) -> dict[str, dict[str, Release]]:
-    releases = {}
-    for reference, named in config.releases.items():
-        try:
-            releases.update({project.label: named for project in catalogue.find(reference)})
-        except UnknownProjectError as error:
-            catalogue.warnings.append(f"Releases are not fitted for {reference!r}: {error}")
-    return releases
-
-
-def _split(
-    project: Project, scope: str, coded: tuple[np.ndarray, list[str]], rows: np.ndarray, least: int
-) -> Iterator[Series]:
-    """A series for each value that has enough bugs, and is not simply the whole project."""
-    if len(rows) <= least:
-        return
-    codes, names = coded[0][rows], coded[1]
-    for code, size in zip(*np.unique(codes, return_counts=True), strict=True):
-        if least <= size < len(rows) and names[code] not in ("", "unknown"):
-            yield _from_first_bug(project, scope, names[code], rows[codes == code])
-
-
-def _from_first_bug(project: Project, scope: str, name: str, rows: np.ndarray) -> Series:
-    months, note = project.source_bugs.opened_in[rows], None
+def _from_first_bug(one: Screened, scope: str, name: str, rows: np.ndarray) -> Series:
+    months, note = one.project.source_bugs.opened_in[rows], None
     early = months[: int(len(months) * _STRAY_SHARE) + 1]
     if len(early) > 1 and len(gaps := np.flatnonzero(np.diff(early) > _STRAY_GAP)):
         strays = int(gaps[-1]) + 1
         months = months[strays:]
         note = f"stray early bugs left out: {strays}, filed over a year before the rest"
-    first = int(months[0]) if len(months) else project.end_month
-    counts = np.bincount(months - first, minlength=project.end_month - first)
-    return Series(project.source, project.name, scope, name, first, counts, note=note)
+    first = int(months[0]) if len(months) else one.end_month
+    counts = np.bincount(months - first, minlength=one.end_month - first)
+    return _series(one, (scope, name), first, counts, None, note)
 
 
-def _release(project: Project, name: str, release: Release, rows: np.ndarray) -> Series:
-    source_bugs = project.source_bugs
-    if release.versions:
-        codes, versions = source_bugs.versions
-        wanted = [code for code in np.unique(codes[rows]) if _affects(versions[code], release)]
-        rows = rows[np.isin(codes[rows], wanted)]
-    end = min(release.end or date.max, first_day(project.end_month))
-    rows = rows[source_bugs.opened_at[rows] < np.datetime64(end)]
-    start = release.start or (first_day(int(source_bugs.opened_in[rows[0]])) if len(rows) else end)
-    rows = rows[source_bugs.opened_at[rows] >= np.datetime64(start)]
-    first = month_of(start)
-    months = range(first, month_of(end - timedelta(days=1)) + 1 if start < end else first)
-    counts = np.bincount(source_bugs.opened_in[rows] - first, minlength=len(months))
-    lengths = np.array([_share_within(month, start, end) for month in months])
+def _release(one: Screened, release: Release) -> Series:
+    bugs, rows = one.project.source_bugs, _complete(one, release.rows)
+    if release.start is None:
+        return _from_first_bug(one, "release", release.name, rows)
+    start, end = release.start, min(release.end, float(first_days_of(np.array(one.end_month))))
+    early = int(bugs.opened_on[rows].searchsorted(start))
+    first, last = months_of_days(np.array([start, end - 1])).tolist()
+    edges = first_days_of(np.arange(first, last + 2 if start < end else first + 1))
+    counts = np.bincount(bugs.opened_in[rows[early:]] - first, minlength=len(edges) - 1)
+    lengths = np.diff(edges.clip(start, max(start, end))) / np.diff(edges)
+    label = "estimated start" if release.basis == "estimated" else "start"
+    note = f"bugs before its {label} on {date_of(start)} left out: {early:,}" if early else None
     cut = lengths if (lengths < 1).any() else None
-    return Series(project.source, project.name, "release", name, first, counts, cut)
+    return _series(one, ("release", release.name), first, counts, cut, note)
 
 
-def _affects(versions: str, release: Release) -> bool:
-    candidates = [versions, *re.split(r"[\s,;]+", versions)]
-    return any(
-        fnmatchcase(version, pattern) for version in candidates for pattern in release.versions
+def _series(
+    one: Screened,
+    name: tuple[str, str],
+    first: int,
+    counts: np.ndarray,
+    lengths: np.ndarray | None,
+    note: str | None,
+) -> Series:
+    missing = one.silent_months(first, len(counts))
+    notes = [
+        note,
+        "imported bugs are left out" if one.imports else None,
+        "a silence is left out of the trend" if missing is not None else None,
+        f"it ends at a silence, from {date_of(one.until)}" if one.is_silent else None,
+        "the export may lack bugs" if one.partial_exports else None,
+    ]
+    said = "; ".join(filter(None, notes)) or None
+    return Series(
+        one.project.source, one.project.name, *name, first, counts, lengths, said, missing
     )
-
-
-def _share_within(month: int, start: date, end: date) -> float:
-    opens, closes = first_day(month), first_day(month + 1)
-    return (min(closes, end) - max(opens, start)) / (closes - opens)

@@ -9,8 +9,13 @@ import pyarrow.compute as pc
 
 from pipeline.assess.batches import Batch, Mapper, Results, into_batches, settings_fingerprint
 from pipeline.assess.catalogue import Catalogue
+from pipeline.assess.components import component_tables
 from pipeline.assess.inputs import Inputs
-from pipeline.assess.series import Series, all_series
+from pipeline.assess.notices import notice_table
+from pipeline.assess.release_tables import release_tables
+from pipeline.assess.releases import configured_releases, find_releases
+from pipeline.assess.screening import screen
+from pipeline.assess.series import Series, project_series
 from pipeline.assess.studies import run_studies
 from pipeline.assess.tallies import tallies
 from pipeline.assess.time_to_fix import time_to_fix
@@ -18,7 +23,16 @@ from pipeline.config.sections import COMBINED, Config
 from pipeline.discretise.counts import Events, count_months
 from pipeline.progress import SILENT, Progress
 from pipeline.tables.core import MONTHLY
-from pipeline.tables.results import PROJECT_TABLES, SERIES, SERIES_KEY, SERIES_TABLES
+from pipeline.tables.declaration import Table
+from pipeline.tables.results import (
+    ANSWER_TABLES,
+    NOTICES,
+    OUTLOOKS,
+    PROJECT_TABLES,
+    SERIES,
+    SERIES_KEY,
+    SERIES_TABLES,
+)
 from pipeline.tables.studies import STUDY_TABLES
 from pipeline.workspace.snapshots import Snapshot, monthly_path, table_path
 from pipeline.workspace.storage import write_json
@@ -37,21 +51,49 @@ def assess(
     staged = config.workspace.cache / "results"
     shutil.rmtree(staged, ignore_errors=True)
     catalogue = Catalogue(config, inputs.manifests)
-    series = all_series(config, catalogue)
+    fitting, sources = config.fitting, screen(catalogue, inputs.manifests)
+    configured = configured_releases(config, catalogue)
+    releases = [find_releases(source, configured, fitting.by_version) for source in sources]
+    series = [
+        one
+        for source, found in zip(sources, releases, strict=True)
+        for project, own in zip(source.projects, found, strict=True)
+        for one in project_series(project, own, fitting)
+    ]
 
-    _write(staged, tallies(catalogue) | time_to_fix(catalogue, config.fitting.level), sort=True)
+    _write(staged, tallies(catalogue) | {NOTICES.name: notice_table(sources)}, sort=True)
     _write(staged, run_studies(config, catalogue), sort=False)
     _write_monthly(staged, config, catalogue)
 
-    kept, pending = _reuse(earlier, series, settings_fingerprint(config.fitting))
-    fitted = list(_counting(mapper, into_batches(pending, config.fitting), progress))
-    for table in SERIES_TABLES:
-        parts = [part.pop(table.name) for part in (kept, *fitted)]
-        _write(staged, {table.name: pa.concat_tables(parts)}, sort=True)
+    kept, pending = _reuse(earlier, series, settings_fingerprint(fitting))
+    fitted = list(_counting(mapper, into_batches(pending, fitting), progress))
+    results = _joined(SERIES_TABLES, [kept, *fitted])
+    _write(staged, results, sort=True)
+    answers = [
+        release_tables(source, found)
+        | component_tables(source, results[OUTLOOKS.name], fitting.level)
+        | time_to_fix(source, fitting.level)
+        for source, found in zip(sources, releases, strict=True)
+    ]
+    _write(staged, _joined(ANSWER_TABLES, answers), sort=True)
 
-    notes = {"warnings": catalogue.warnings, "series": len(series), "refitted": len(pending)}
+    notes = {
+        "warnings": catalogue.warnings,
+        "series": len(series),
+        "refitted": len(pending),
+    }
     write_json(staged / NOTES, notes)
     return staged
+
+
+def _joined(tables: Iterable[Table], parts: Sequence[Results]) -> Results:
+    """The parts are emptied as they are used."""
+    return {
+        table.name: pa.concat_tables(
+            [table.from_rows([]), *(part.pop(table.name) for part in parts if table.name in part)]
+        )
+        for table in tables
+    }
 
 
 def _counting(mapper: Mapper, batches: Sequence[Batch], progress: Progress) -> Iterable[Results]:
@@ -69,12 +111,12 @@ def _reuse(
 ) -> tuple[Results, list[Series]]:
     """The earlier results of series that have not changed, and the series that have."""
     if earlier is None:
-        return {table.name: table.from_rows([]) for table in SERIES_TABLES}, series
+        return {}, series
     columns = earlier.table(SERIES, [*SERIES_KEY, "fingerprint"]).to_pydict().values()
     fingerprints = {row[:-1]: row[-1] for row in zip(*columns, strict=True)}
     same = {one.key for one in series if fingerprints.get(one.key) == one.fingerprint(settings)}
     if not same:
-        return _reuse(None, series, settings)
+        return {}, series
     kept = {}
     for table in SERIES_TABLES:
         key = [name for name in SERIES_KEY if name in table.key]

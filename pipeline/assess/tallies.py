@@ -2,7 +2,6 @@
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from pipeline.assess.catalogue import Catalogue
 from pipeline.tables.results import PROJECTS, TALLIES
@@ -10,9 +9,10 @@ from pipeline.tables.results import PROJECTS, TALLIES
 
 def tallies(catalogue: Catalogue) -> dict[str, pa.Table]:
     unresolved = {
-        source: source_bugs.counted & np.asarray(pc.equal(source_bugs.bugs["outcome"], "open"))
+        source: source_bugs.counted & source_bugs.is_open
         for source, source_bugs in catalogue.bugs_by_source.items()
     }
+    critical = {s: unresolved[s] & bugs.critical for s, bugs in catalogue.bugs_by_source.items()}
     projects = PROJECTS.from_rows(
         {
             **project.key,
@@ -22,6 +22,7 @@ def tallies(catalogue: Catalogue) -> dict[str, pa.Table]:
             "reported": project.span.stop - project.span.start,
             "counted": np.count_nonzero(project.source_bugs.counted[project.span]),
             "backlog": np.count_nonzero(unresolved[project.source][project.span]),
+            "critical_backlog": np.count_nonzero(critical[project.source][project.span]),
         }
         for project in catalogue.projects
     )

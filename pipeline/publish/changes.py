@@ -18,11 +18,16 @@ _HEADLINES = {
     "reported": ("reported",),
     "counted": ("counted",),
     "backlog": ("backlog",),
+    "critical_backlog": ("critical_backlog",),
     "trend": ("trend",),
     "recent_trend": ("recent_trend",),
+    "current_release": ("current_release", "release"),
+    "against_previous_release": ("current_release", "comparison", "verdict"),
+    "release_forecast": ("current_release", "forecast", "median"),
     "best_model": ("growth", "best_model"),
     "forecast": ("forecast", "median"),
     "median_days_to_fix": ("time_to_fix", "median_days"),
+    "days_to_fix_at_most": ("time_to_fix", "median_at_most"),
 }
 _MONTHS_IN_KEY = 2**20
 
@@ -74,7 +79,7 @@ def _headlines(project: Row | None) -> Row:
     for name, path in _HEADLINES.items():
         value: Any = project
         for step in path:
-            value = value and value[step]
+            value = value and value.get(step)
         figures[name] = round(value, 1) if isinstance(value, float) else value
     return figures
 

@@ -2,17 +2,28 @@
 
 from typing import Any
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from models.status import Status
 from pipeline.assess.inputs import Inputs
+from pipeline.assess.notices import notice_warnings
+from pipeline.tables.answers import (
+    COMPONENT_OUTLOOKS,
+    NOTICES,
+    RELEASE_COMPARISONS,
+    RELEASES,
+    TIME_TO_FIX,
+)
 from pipeline.tables.declaration import Table
-from pipeline.tables.results import OUTLOOKS, PROJECTS, SERIES, TIME_TO_FIX, UNUSUAL_MONTHS
+from pipeline.tables.results import OUTLOOKS, PROJECT_KEY, PROJECTS, SERIES, UNUSUAL_MONTHS
 from pipeline.tables.studies import STUDIES
 from pipeline.workspace.snapshots import Snapshot
 from pipeline.workspace.versions import FORMAT_VERSION
 
 Row = dict[str, Any]
+
+_TOP_COMPONENTS = 3
 
 
 def summarise(snapshot: Snapshot, inputs: Inputs, warnings: list[str]) -> Row:
@@ -24,6 +35,7 @@ def summarise(snapshot: Snapshot, inputs: Inputs, warnings: list[str]) -> Row:
         "horizon": inputs.config["fitting"]["horizon"],
         "level": inputs.config["fitting"]["level"],
         "warnings": warnings,
+        "notice_warnings": notice_warnings(snapshot.table(NOTICES)),
         "sources": [
             {
                 "source": source.name,
@@ -32,6 +44,7 @@ def summarise(snapshot: Snapshot, inputs: Inputs, warnings: list[str]) -> Row:
                 "funnel": inputs.manifests.get(source.name, {}).get("funnel"),
                 "merged_copies": inputs.manifests.get(source.name, {}).get("merged_copies", 0),
                 "warnings": inputs.manifests.get(source.name, {}).get("warnings", []),
+                "columns": inputs.manifests.get(source.name, {}).get("columns", []),
             }
             for source in inputs.sources
         ],
@@ -45,6 +58,11 @@ def _projects(snapshot: Snapshot) -> list[Row]:
     outlooks = _by_project(snapshot, OUTLOOKS)
     fixes = _by_project(snapshot, TIME_TO_FIX, pc.field("severity") == "all")
     unusual = _by_project(snapshot, UNUSUAL_MONTHS)
+    notices = _by_project(snapshot, NOTICES)
+    releases = _current_releases(snapshot)
+    is_growing = pc.field("share_growing") | pc.field("critical_growing")
+    is_top = (pc.field("rank") <= _TOP_COMPONENTS) & (pc.field("recent") > 0)
+    components = _by_project(snapshot, COMPONENT_OUTLOOKS, is_top | is_growing)
     projects = snapshot.table(PROJECTS).to_pylist()
     for project in projects:
         key = project["source"], project["project"]
@@ -53,6 +71,11 @@ def _projects(snapshot: Snapshot) -> list[Row]:
             members=project["members"].split("\n") if project["members"] else [],
             trend=whole["trend"],
             recent_trend=whole["recent_trend"],
+            trend_shape=whole["shape"],
+            trend_summary=whole["trend_summary"],
+            current_release=releases.get(key),
+            components=components.get(key, []),
+            notices=notices.get(key, []),
             growth={name: whole[name] for name in ("best_model", "status", "reason")},
             forecast=outlooks[key][0],
             time_to_fix=_headline_fix(fixes.get(key, [])),
@@ -61,10 +84,31 @@ def _projects(snapshot: Snapshot) -> list[Row]:
     return list(projects)
 
 
+def _current_releases(snapshot: Snapshot) -> dict[tuple[str, str], Row]:
+    releases = snapshot.table(RELEASES).filter(pc.field("current"))
+    names = [*PROJECT_KEY, "release"]
+
+    def of_current(table: Table) -> dict[tuple[str, str], list[Row]]:
+        return _grouped(
+            snapshot.table(table).join(releases.select(names), names, None, "left semi")
+        )
+
+    comparisons = of_current(RELEASE_COMPARISONS)
+    current = {}
+    for key, (release,) in _grouped(releases).items():
+        measures = {row["measure"]: row for row in comparisons.get(key, ())}
+        current[key] = release | {
+            "comparison": measures.get("bugs"),
+            "critical_comparison": measures.get("critical_share"),
+            "forecast": None,
+        }
+    return current
+
+
 def _headline_fix(estimates: list[Row]) -> Row | None:
-    """The exact estimate where it can be trusted, else the one with stand-ins."""
-    trusted = (e for e in estimates if e["quality"] == "exact" and e["status"] == Status.OK)
-    best = next(trusted, estimates[0] if estimates else None)  # `estimated` sorts first
+    """The exact estimate where it can be trusted, else the bound from stand-ins."""
+    sound = [row for row in estimates if row["status"] == Status.OK]
+    best = sound[-1] if sound else next(iter(estimates), None)  # `estimated` sorts first
     return best and {name: value for name, value in best.items() if name != "severity"}
 
 
@@ -72,7 +116,11 @@ def _by_project(
     snapshot: Snapshot, table: Table, condition: Any = None
 ) -> dict[tuple[str, str], list[Row]]:
     rows = snapshot.table(table)
+    return _grouped(rows if condition is None else rows.filter(condition))
+
+
+def _grouped(rows: pa.Table) -> dict[tuple[str, str], list[Row]]:
     grouped: dict[tuple[str, str], list[Row]] = {}
-    for row in (rows if condition is None else rows.filter(condition)).to_pylist():
+    for row in rows.to_pylist():
         grouped.setdefault((row.pop("source"), row.pop("project")), []).append(row)
     return grouped

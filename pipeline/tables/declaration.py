@@ -70,6 +70,14 @@ class Table:
             raise ValueError(f"{self.name} has no columns {sorted(stray)}")
         return pa.Table.from_pylist(rows, self.schema)
 
+    def from_columns(self, keys: pa.Table, others: Mapping[str, Any]) -> pa.Table:
+        """`keys` with the other columns added, in the declared order and types. NaN is null."""
+        columns = {name: pa.array(values, from_pandas=True) for name, values in others.items()}
+        columns |= {name: keys[name] for name in keys.column_names}
+        return pa.table([columns[name] for name in self.schema.names], self.schema.names).cast(
+            self.schema
+        )
+
     def sorted(self, table: pa.Table) -> pa.Table:
         return table.take(pc.sort_indices(table, [(name, "ascending") for name in self.key]))
 
@@ -111,11 +119,15 @@ class Table:
             with pq.ParquetFile(path) as file:
                 stated = (file.schema_arrow.metadata or {}).get(_VERSION_KEY, b"")
                 check_format({"format_version": int(stated) if stated.isdigit() else None}, path)
-                return file.read(columns)
+                stored = file.read(columns)
         except (pa.ArrowInvalid, OSError):
             raise BugtideError(
                 f"{path} is missing or damaged. `bugtide verify` says how to mend it."
             ) from None
+        for field in self.schema:  # columns that were declared after it was written
+            if field.name not in stored.column_names and field.name in (columns or [field.name]):
+                stored = stored.append_column(field, pa.nulls(len(stored), field.type))
+        return stored.select(columns or self.schema.names)
 
 
 def _has_repeats(keys: pa.Table) -> bool:

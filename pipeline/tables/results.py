@@ -1,18 +1,22 @@
 """A snapshot's result tables about projects."""
 
-from models.status import Status
-from pipeline.tables.core import MONTH, PROJECT, SOURCE
-from pipeline.tables.declaration import Column, Table
-
-STATUS = Column(
-    "status", "string", "How far it can be used.", required=True, values=tuple(map(str, Status))
+from pipeline.tables.answers import (
+    COMPONENT_OUTLOOKS,
+    FIX_CURVES,
+    NOTICES,
+    RELEASE_COMPARISONS,
+    RELEASE_CURVES,
+    RELEASES,
+    TIME_TO_FIX,
 )
-REASON = Column("reason", "string", "Why, if the status is not `ok`.")
+from pipeline.tables.core import MONTH
+from pipeline.tables.declaration import Column, Table
+from pipeline.tables.keys import PROJECT_COLUMNS, PROJECT_KEY, REASON, STATUS, forecast_range
+
 _VERDICTS = ("falling", "steady", "rising")
 
-_PROJECT = (SOURCE, PROJECT)
 _SERIES = (
-    *_PROJECT,
+    *PROJECT_COLUMNS,
     Column(
         "scope",
         "string",
@@ -22,40 +26,21 @@ _SERIES = (
     ),
     Column("name", "string", "The release or the severity; `all` for a project.", required=True),
 )
-_FIX_GROUP = (
-    *_PROJECT,
-    Column("severity", "string", "A severity, or `all`.", required=True),
-    Column(
-        "quality",
-        "string",
-        "`exact` uses true closing times alone; `estimated` adds stand-ins, which run late.",
-        required=True,
-        values=("exact", "estimated"),
-    ),
-)
-PROJECT_KEY = ("source", "project")
 SERIES_KEY = (*PROJECT_KEY, "scope", "name")
-
-
-def _range(what: str) -> tuple[Column, ...]:
-    return (
-        Column("median", "number", f"Central forecast of {what}."),
-        Column("lower", "number", "Lower end of its interval."),
-        Column("upper", "number", "Upper end of its interval."),
-    )
 
 
 PROJECTS = Table(
     "projects",
     "One row a project. Those that span products or sources have the source `combined`.",
     (
-        *_PROJECT,
+        *PROJECT_COLUMNS,
         Column("members", "string", "What a combined project joins, one `source/project` a line."),
         Column("simulated", "boolean", "Whether its bugs are simulated.", required=True),
         Column("observed_until", "datetime", "Up to when its source was seen.", required=True),
         Column("reported", "integer", "Rows in `bugs`, counted or not.", required=True),
         Column("counted", "integer", "Counted bugs.", required=True),
         Column("backlog", "integer", "Counted bugs that are open.", required=True),
+        Column("critical_backlog", "integer", "The critical ones."),
     ),
     key=PROJECT_KEY,
 )
@@ -64,7 +49,7 @@ TALLIES = Table(
     "tallies",
     "A project's counted bugs by component and by severity, and its other reports by exclusion.",
     (
-        *_PROJECT,
+        *PROJECT_COLUMNS,
         Column(
             "dimension",
             "string",
@@ -87,11 +72,21 @@ SERIES = Table(
         Column("months", "integer", "Its length.", required=True),
         Column("bugs", "integer", "Its sum.", required=True),
         Column("note", "string", "What was left out of it."),
-        Column("trend", "string", "Laplace verdict on the whole series.", values=_VERDICTS),
+        Column("trend", "string", "Of the whole series, or since its turn.", values=_VERDICTS),
         Column("trend_statistic", "number", "Laplace statistic, adjusted for overdispersion."),
-        Column("trend_p_value", "number", "Its two-sided p-value."),
+        Column("trend_p_value", "number", "Its two-sided p-value; null if a turn decided."),
         Column("recent_trend", "string", "The verdict on the last 36 months.", values=_VERDICTS),
-        Column("recent_trend_p_value", "number", "Its two-sided p-value."),
+        Column("recent_trend_p_value", "number", "Its two-sided p-value, likewise."),
+        Column(
+            "shape",
+            "string",
+            "The course of the whole series.",
+            values=(*_VERDICTS, "rose-then-fell", "fell-then-rose"),
+        ),
+        Column("peak_month", "date", "The middle of its busiest stretch, of up to 3 months."),
+        Column("peak_rate", "number", "Bugs a month in that stretch."),
+        Column("latest_rate", "number", "Bugs a month at its end, over up to 12 months."),
+        Column("trend_summary", "string", "The trend in words."),
         Column("best_model", "string", "The usable growth model with the lowest AIC."),
         STATUS,
         REASON,
@@ -116,7 +111,12 @@ FITS = Table(
         Column("bic", "number", "The Bayesian information criterion."),
         Column("mse", "number", "Mean squared error of the cumulative counts."),
         Column("dispersion", "number", "Variance over mean about the curve; 1 for Poisson."),
-        Column("gof_p_value", "number", "Goodness of fit; small means that the model misfits."),
+        Column("noise", "number", "Scatter of the counts within stretches; 1 for Poisson."),
+        Column(
+            "gof_p_value",
+            "number",
+            "F test of the shape; small if the counts depart from the curve for long stretches.",
+        ),
         Column("remaining", "number", "Expected bugs yet to be reported."),
         Column("remaining_lower", "number", "Lower end of its interval."),
         Column("remaining_upper", "number", "Upper end of its interval."),
@@ -147,11 +147,11 @@ OUTLOOKS = Table(
     "outlooks",
     "Each project's forecast total over the horizon, and the forecaster's record on it.",
     (
-        *_PROJECT,
+        *PROJECT_COLUMNS,
         STATUS,
         REASON,
         Column("first_month", "date", "The first month forecast."),
-        *_range("the counted bugs over the horizon"),
+        *forecast_range("the counted bugs over the horizon"),
         Column("naive", "number", "The last 12 months' total, scaled to the horizon."),
         Column("backtest_cuts", "integer", "Past forecasts that were scored.", required=True),
         Column("backtest_reason", "string", "Why there are none."),
@@ -167,7 +167,7 @@ OUTLOOKS = Table(
 FORECASTS = Table(
     "forecasts",
     "Each project's forecast, month by month.",
-    (*_PROJECT, MONTH, *_range("the month's counted bugs")),
+    (*PROJECT_COLUMNS, MONTH, *forecast_range("the month's counted bugs")),
     key=(*PROJECT_KEY, "month"),
 )
 
@@ -175,10 +175,10 @@ BACKTESTS = Table(
     "backtests",
     "Past forecasts, each made from the months before `month` alone.",
     (
-        *_PROJECT,
+        *PROJECT_COLUMNS,
         MONTH,
         Column("actual", "integer", "Counted bugs over the horizon that followed.", required=True),
-        *_range("that total"),
+        *forecast_range("that total"),
         Column("naive", "number", "The naive forecast of it."),
     ),
     key=(*PROJECT_KEY, "month"),
@@ -188,42 +188,19 @@ UNUSUAL_MONTHS = Table(
     "unusual_months",
     "Those of the last 12 months that lie far outside their own one-month forecast.",
     (
-        *_PROJECT,
+        *PROJECT_COLUMNS,
         MONTH,
         Column("actual", "integer", "Counted bugs.", required=True),
-        *_range("the month"),
+        *forecast_range("the month"),
         Column("direction", "string", "Which way.", required=True, values=("high", "low")),
     ),
     key=(*PROJECT_KEY, "month"),
 )
 
-TIME_TO_FIX = Table(
-    "time_to_fix",
-    "Kaplan-Meier estimates. Open bugs, and those closed without a fix, are censored.",
-    (
-        *_FIX_GROUP,
-        STATUS,
-        REASON,
-        Column("fixed", "integer", "Fixes behind the estimate.", required=True),
-        Column("censored", "integer", "Bugs not seen fixed.", required=True),
-        Column("median_days", "number", "By when half are fixed; null if they never are."),
-        Column("median_lower", "number", "Lower end of its interval."),
-        Column("median_upper", "number", "Upper end of its interval."),
-    ),
-    key=(*PROJECT_KEY, "severity", "quality"),
-)
-
-FIX_CURVES = Table(
-    "fix_curves",
-    "The Kaplan-Meier curves at fixed ages.",
-    (
-        *_FIX_GROUP,
-        Column("days", "integer", "Age.", required=True),
-        Column("share_unfixed", "number", "The share of bugs not fixed by then.", required=True),
-    ),
-    key=(*PROJECT_KEY, "severity", "quality", "days"),
-)
-
 # These depend on one series' counts alone, so they are kept while its fingerprint stays.
 SERIES_TABLES = (SERIES, FITS, CURVES, OUTLOOKS, FORECASTS, BACKTESTS, UNUSUAL_MONTHS)
-PROJECT_TABLES = (PROJECTS, TALLIES, *SERIES_TABLES, TIME_TO_FIX, FIX_CURVES)
+ANSWER_TABLES = (
+    *(RELEASES, RELEASE_CURVES, RELEASE_COMPARISONS, COMPONENT_OUTLOOKS),
+    *(TIME_TO_FIX, FIX_CURVES),
+)
+PROJECT_TABLES = (PROJECTS, TALLIES, NOTICES, *SERIES_TABLES, *ANSWER_TABLES)

@@ -56,7 +56,11 @@ class Snapshot:
             raise BugtideError(f"{damage.path} {damage.fault}. `bugtide rebuild` publishes anew.")
 
     def table(self, table: Table, columns: list[str] | None = None) -> pa.Table:
-        return table.read(table_path(self.path, table), columns)
+        """A table or a column that is newer than the snapshot comes back empty."""
+        path = table_path(self.path, table)
+        if not path.exists() and path.name not in self.manifest["files"]:
+            return table.from_rows([]).select(columns or table.schema.names)
+        return table.read(path, columns)
 
     def monthly_sources(self) -> list[str]:
         folders = (self.path / MONTHLY.name).glob("source=*")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pipeline.assess import growth
-from pipeline.assess.series import release_line
+from pipeline.assess.versions import release_line
 from pipeline.config.loading import build_config
 from pipeline.run import Stages
 from tests.exports import fading, filings, write_export
@@ -167,7 +167,7 @@ def test_time_to_fix_censors_open_bugs_and_keeps_estimates_apart(tmp_path):
         3,
         "assumption-broken",
     ]
-    assert fixes.loc[("vague", "all", "estimated"), "median_days"] == 20
+    assert fixes.loc[("vague", "all", "estimated"), "median_at_most"] == 20
     assert [p["time_to_fix"]["quality"] for p in run.summary["projects"]] == ["exact", "estimated"]
     curve = run.table("fix_curves", "project", "severity", "days").loc[("frob", "all", 7)]
     assert curve["share_unfixed"].item() == pytest.approx(1 / 3)
