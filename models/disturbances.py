@@ -48,7 +48,9 @@ def find_imports(filed: Array) -> list[Disturbance]:
         first, last = max(crowd.start - _YEAR / 2, filed[0]), min(crowd.end + _YEAR / 2, filed[-1])
         around = others.searchsorted(last, "right") - others.searchsorted(first)
         usual_month = around * _MONTH / max(last - first, _MONTH)
-        is_large = crowd.bugs >= min(_LARGE_IMPORT, _IMPORTED_MONTHS * usual_month)
+        is_large = crowd.bugs >= _LARGE_IMPORT or (
+            others.size and crowd.bugs >= _IMPORTED_MONTHS * usual_month
+        )
         if is_large and np.median(np.diff(filed[rows])) <= _IMPORT_PACE:
             found.append(crowd)
     return found
