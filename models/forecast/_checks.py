@@ -1,15 +1,11 @@
 """Checks on what callers pass in."""
 
-from collections.abc import Sequence, Sized
 from numbers import Integral, Real
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from models.forecast._arrays import Flags, Floats
-
-T = TypeVar("T")
 
 MAX_HORIZON = 120
 # Past this a float cannot tell a whole number from its neighbour.
@@ -43,15 +39,7 @@ def checked_missing(missing: ArrayLike | None, months: int) -> Flags | None:
     return flags if flags.any() else None
 
 
-def one_each(name: str, values: Sequence[T] | None, series: Sized) -> Sequence[T | None]:
-    if values is not None and len(values) != len(series):
-        raise ValueError(f"{name} must hold one entry for each of the {len(series)} series")
-    return [None] * len(series) if values is None else values
-
-
-def checked_late_share(share: float | None) -> float:
-    if share is None:
-        return 0.0
+def checked_late_share(share: float) -> float:
     if not isinstance(share, Real) or not 0.0 <= float(share) < 1.0:
         raise ValueError(f"late_share must be at least 0 and below 1, not {share!r}")
     return float(share)

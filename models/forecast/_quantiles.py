@@ -17,7 +17,13 @@ def median_count(rate: Floats) -> Floats:
 
 
 def count_range(rate: Floats, log_variance: Floats, level: float) -> tuple[Floats, Floats]:
-    """Whole-number bounds of the central range, in closed form.
+    """Whole-number bounds of the central range."""
+    lower, upper = smooth_range(rate, log_variance, level)
+    return np.floor(lower + 0.5), np.floor(upper + 0.5)
+
+
+def smooth_range(rate: Floats, log_variance: Floats, level: float) -> tuple[Floats, Floats]:
+    """The bounds before rounding, in closed form.
 
     With variance m + v m^2, asinh(sqrt(v m)) has a steady spread: it acts as a square root for
     small counts and as a logarithm for large ones.
@@ -32,7 +38,7 @@ def count_range(rate: Floats, log_variance: Floats, level: float) -> tuple[Float
     skew = (normal**2 + 2) / 12
     lower = (np.sinh(np.maximum(centre - reach, 0)) / spread) ** 2 - skew
     upper = (np.sinh(centre + reach) / spread) ** 2 - skew
-    return np.maximum(np.floor(lower + 0.5), 0), np.maximum(np.floor(upper + 0.5), 0)
+    return np.maximum(lower, 0), np.maximum(upper, 0)
 
 
 def count_interval(

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from models.forecast import _checks
 from models.forecast._arrays import YEAR, Floats
 from models.forecast._backtest import Backtest, backtest_cuts, backtests, without_cuts
+from models.forecast._batch import Batch
 from models.forecast._filter import beliefs_at
 from models.forecast._forecast import MIN_MONTHS, Forecast, forecasts, too_short
 from models.forecast._outlook import naive_totals, outlook
-from models.forecast._panel import Cuts, Panel, panels
+from models.forecast._panel import Cuts, Panel
 from models.forecast._tuning import TUNED
 from models.forecast._unusual import UnusualMonth, judged_months, unusual_among
 from models.status import Status
@@ -75,23 +76,14 @@ def review_many(
     _checks.check_horizon(horizon)
     _checks.check_level(level)
     _checks.check_last(last)
-    counts = [_checks.checked_counts(one) for one in series]
-    gaps = [
-        _checks.checked_missing(flags, len(one))
-        for flags, one in zip(_checks.one_each("missing", missing, counts), counts, strict=True)
-    ]
-    shares = _checks.one_each("late_shares", late_shares, counts)
-    kept = np.array([1 - _checks.checked_late_share(share) for share in shares])
-    known = [one if flags is None else one[~flags] for one, flags in zip(counts, gaps, strict=True)]
-
-    usable = np.flatnonzero([len(one) >= MIN_MONTHS for one in known])
+    batch = Batch(series, missing, late_shares)
+    usable = np.flatnonzero([len(one) >= MIN_MONTHS for one in batch.known_counts])
     found: dict[int, _Findings] = {}
-    for members, panel in panels([counts[i] for i in usable], [gaps[i] for i in usable]):
-        own = usable[members]
-        results = _review(panel, kept[own], int(horizon), level, int(last))
-        found.update(zip(own.tolist(), results, strict=True))
+    for members, panel in batch.panels(usable):
+        results = _review(panel, batch.kept[members], int(horizon), level, int(last))
+        found.update(zip(members.tolist(), results, strict=True))
     reviews = []
-    for place, (one, flags) in enumerate(zip(known, gaps, strict=True)):
+    for place, (one, flags) in enumerate(zip(batch.known_counts, batch.missing, strict=True)):
         ahead, record, unusual = found.get(place, (None, None, ()))
         reviews.append(
             Review(
