@@ -11,13 +11,20 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from pipeline.formats.grid import MOST_TITLE_ROWS, Grid, H, Header, OddRow, grid_of_rows
+from pipeline.formats.grid import (
+    MOST_TITLE_ROWS,
+    SAMPLE_ROWS,
+    Grid,
+    H,
+    Header,
+    OddRow,
+    grid_of_rows,
+)
 from pipeline.formats.lines import BLANK, Lines, count_line_ends
 from pipeline.formats.splitting import DELIMITERS, Splitter, miscount, with_plain_line_ends
 
@@ -25,7 +32,7 @@ _BLANK_LINES = re.compile(rb"(?:%b\n)?" % BLANK)
 _DATE = re.compile(rb'[ "]*\d{1,4}[-/.][^\s-]{1,12}[-/.]\d')
 _LONGEST_HEADER = 2**20
 _WIDEST_FOR_ARROW = 150  # beyond this RE2 gives up its fast automaton
-_SAMPLE_ROWS = 20
+_WIDTH_ROWS = 20
 _BLOCK = 2**21
 
 
@@ -42,6 +49,24 @@ class _Table:
         return re.compile(self.splitter.row_pattern(self.width) + rb"\r?(?:\n|\Z)")
 
 
+@dataclass(frozen=True)
+class Line:
+    """Where a row that may be the header starts, and how it is split."""
+
+    text: bytes
+    splitter: Splitter
+    start: int
+
+    def rows(self) -> Iterator[list[str]]:
+        position = self.start
+        while position < len(self.text):
+            cells, position, _ = self.splitter.split(self.text, position)
+            yield cells
+
+    def below(self) -> list[list[str]]:
+        return [cells for cells in islice(self.rows(), 1, SAMPLE_ROWS) if "".join(cells).strip()]
+
+
 @dataclass
 class _Sorting:
     starts_row: np.ndarray  # for each line, whether a sound row starts on it
@@ -54,19 +79,20 @@ class _Sorting:
 def read_grid(
     text: bytes,
     name: str,
-    find_header: Callable[[Iterable[tuple[Any, Sequence[str]]]], tuple[Any, H]],
+    find_header: Callable[[Iterable[tuple[Line, Sequence[str]]]], tuple[Line, H]],
 ) -> Grid[H]:
     """`find_header` picks one of the first rows, and returns the key that came with it."""
     text = with_plain_line_ends(text)
-    (splitter, header_start), columns = find_header(_first_rows(text))
+    header, columns = find_header(_first_rows(text))
+    splitter, header_start = header.splitter, header.start
     start = splitter.split(text, header_start).end
-    table = _Table(text, start, splitter, columns, _width(text, start, splitter, columns))
+    table = _Table(text, start, splitter, columns, _width(Line(text, splitter, start), columns))
     above = enumerate(text[:header_start].split(b"\n")[:-1], 1)
     titles = [(number, splitter.split(line).cells) for number, line in above if line.strip()]
     return replace(_read_trusting(table) or _read_warily(table, name), titles=titles)
 
 
-def _first_rows(text: bytes) -> Iterator[tuple[tuple[Splitter, int], list[str]]]:
+def _first_rows(text: bytes) -> Iterator[tuple[Line, list[str]]]:
     splitters = [Splitter(delimiter) for delimiter in DELIMITERS]
     start = 0
     for _ in range(MOST_TITLE_ROWS):
@@ -76,20 +102,18 @@ def _first_rows(text: bytes) -> Iterator[tuple[tuple[Splitter, int], list[str]]]
         line = text[start : min(end, start + _LONGEST_HEADER)]
         for splitter in sorted(splitters, key=lambda each: -line.count(each.delimiter)):
             if splitter.delimiter in line:
-                yield (splitter, start), splitter.split(text, start, start + _LONGEST_HEADER).cells
+                cells = splitter.split(text, start, start + _LONGEST_HEADER).cells
+                yield Line(text, splitter, start), cells
         start = end
+    if not any(delimiter in text[:_LONGEST_HEADER] for delimiter in DELIMITERS):
+        only_column = Line(text, splitters[0], 0)
+        yield only_column, splitters[0].split(text, 0, _LONGEST_HEADER).cells
 
 
-def _width(text: bytes, start: int, splitter: Splitter, columns: Header) -> int:
+def _width(first: Line, columns: Header) -> int:
     """The header's, unless only the header or only the rows end in spare delimiters."""
     named = max(place for place, cell in enumerate(columns.header, 1) if cell.strip())
-
-    def rows(position: int) -> Iterator[list[str]]:
-        while position < len(text):
-            cells, position, _ = splitter.split(text, position)
-            yield cells
-
-    sample = [cells for cells in islice(rows(start), _SAMPLE_ROWS) if len(cells) >= named]
+    sample = [cells for cells in islice(first.rows(), _WIDTH_ROWS) if len(cells) >= named]
     if len({len(cells) for cells in sample}) == 1 and not any(
         "".join(cells[len(columns.header) :]).strip() for cells in sample
     ):

@@ -8,6 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 MOST_TITLE_ROWS = 50
+SAMPLE_ROWS = 200  # enough to tell what a column holds
+
+Sheet = dict[int, list[str]]  # the rows that are not empty, by number
 
 
 class Header(Protocol):
@@ -42,6 +45,9 @@ class Grid(Generic[H]):
     titles: Sequence[tuple[int, Sequence[str]]] = ()  # the rows above the header
     odd: Sequence[OddRow] = ()
     warnings: Sequence[str] = ()
+
+    def place(self, row: int) -> str:
+        return f"{self.unit} {self.numbers[row]}"
 
 
 def grid_of_rows(

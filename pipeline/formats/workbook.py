@@ -12,9 +12,8 @@ import openpyxl
 
 from pipeline.errors import InputError
 from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
+from pipeline.formats.grid import Sheet
 from pipeline.formats.unpacking import check_unpacked_size
-
-Sheet = dict[int, list[str]]  # the rows that are not empty, by number
 
 _MOST_ROWS = 1_048_576  # what a sheet can hold
 _MOST_CELLS = 50_000_000

@@ -7,9 +7,8 @@ from typing import Any
 import pyarrow as pa
 
 from pipeline.config.sources import Source
-from pipeline.sources.client import Client
 from pipeline.sources.contact import Contact
-from pipeline.sources.protocol import Parser, Recorder
+from pipeline.sources.protocol import Parser
 from pipeline.sources.records import Page, Parsed
 from pipeline.sources.tabular.layouts import Layout
 from pipeline.sources.words import Words
@@ -20,7 +19,7 @@ class Connector:
     """One `kind` of source in the config."""
 
     source: type[Source]  # its keys
-    fetch: Callable[[Any, Client, Recorder], None]
+    fetch: Callable[..., None]  # (source, client, recorder); without HTTP, (source, BulkRecorder)
     contact: Contact | None = None  # for `init --from` and `refresh --dry-run`
 
 
@@ -40,6 +39,7 @@ class Exports:
 
     layout: Layout | None = None  # of its tables
     json_items: Sequence[JsonItem] = ()
+    json_unwrap: Callable[[dict[str, Any]], list[Any] | None] | None = None  # its own envelope
     json_rewrite: Callable[[Any], Any] | None = None  # applied to every item before it is matched
     error_codes: Mapping[str, str] = field(default_factory=dict)  # in saved error replies
     xml_roots: Mapping[str, Parser] = field(default_factory=dict)  # by the root element's name
@@ -58,3 +58,8 @@ class Tracker:
     words: Words = field(default_factory=Words)
     # From all of a source's records and their projects so far, the projects that they belong to.
     projects: Callable[[pa.Table, pa.ChunkedArray, Source], pa.ChunkedArray] | None = None
+    # What only all of a source's records together tell: from its records, changes, facts and
+    # config, the first two anew.
+    revise: (
+        Callable[[pa.Table, pa.Table, Mapping[str, Any], Source], tuple[pa.Table, pa.Table]] | None
+    ) = None

@@ -69,7 +69,7 @@ def _declaration(name: str, module_name: str) -> Tracker:
 def _plain_table(name: str) -> Tracker:
     """A table that no tracker wrote may be in any of their languages."""
     translated = (words for tracker in trackers() for words in _translated_words(tracker))
-    return Tracker(name, words=Words().adding(translated))
+    return Tracker(name, words=Words(labels_have_meaning=True).adding(translated))
 
 
 def _translated_words(tracker: Tracker) -> list[Words]:

@@ -10,6 +10,7 @@ from pipeline.sources.records import Page, Parsed, Reject
 from pipeline.sources.tabular.delimited import parse_delimited, with_doubt
 from pipeline.sources.tabular.fields import with_plain_names
 from pipeline.sources.tabular.rows import name_project
+from pipeline.sources.tabular.sheets import parse_sheets
 
 _HEAD = 2**12
 _JSON = re.compile(r'\s*(?:(?://|```).*\s+)?(?:\{\s*["}]|\[\s*(?:[\[{\]"]|null|$))')
@@ -40,9 +41,9 @@ def parse_any(page: Page) -> Parsed:
 
 def _parse(page: Page) -> Parsed:
     if page.body.startswith(b"PK\x03\x04"):
-        from pipeline.sources.tabular.sheets import parse_workbook
+        from pipeline.formats.workbook import read_sheets
 
-        return parse_workbook(page)
+        return parse_sheets(read_sheets(page.body, page.name), page)
     head = _head(page)
     if _JSON.match(head):
         from pipeline.sources.files.json_exports import parse_json as parse

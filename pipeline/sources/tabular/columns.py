@@ -1,52 +1,55 @@
 """Find a table's header, and the column of each field in it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
-from pipeline.errors import InputError
-from pipeline.formats.faults import SEE_FORMATS, NotAnExportError
 from pipeline.formats.spellings import fold
 from pipeline.sources.records import Page
+from pipeline.sources.tabular.header_words import hint_of
 from pipeline.sources.tabular.layouts import GENERIC, Layout, all_layouts
+from pipeline.sources.tabular.refusals import incomplete, refuse_absent
+from pipeline.sources.tabular.roles import Columns, infer_roles, is_of_bugs
+from pipeline.sources.tabular.values import Rows, Sample, looks_dated
 
 T = TypeVar("T")
 
-_MOST_SHOWN = 25
-
-
-@dataclass(frozen=True)
-class Columns:
-    header: Sequence[str]
-    layout: Layout
-    places: dict[str, list[int]]  # several where a header is repeated
-    absent: dict[str, str]  # what `columns` names and the header lacks
-
-    @property
-    def used(self) -> list[int]:
-        return sorted({place for places in self.places.values() for place in places})
-
-    @property
-    def complete(self) -> bool:
-        return "bug_id" in self.places and "opened_at" in self.places
-
-    def heading(self, field: str) -> str:
-        return self.header[self.places[field][0]].strip()
-
 
 def find_header(
-    candidates: Iterable[tuple[T, Sequence[str]]], page: Page, tracker: str | None = None
+    candidates: Iterable[tuple[T, Sequence[str]]],
+    page: Page,
+    tracker: str | None = None,
+    below: Callable[[T], Rows] | None = None,
 ) -> tuple[T, Columns]:
-    """The first row that names an id and a filing date, and the key that came with it."""
-    nearest = None
+    """The row that is most like a header of bugs, and the key that came with it.
+
+    `below` gives the first rows under a candidate. Without it, only known headers count.
+    """
+    nearest: tuple[T, Columns] | None = None
     for key, cells in candidates:
-        columns = _match(cells, page, tracker)
-        if columns.complete:
-            _refuse_absent(columns, page)
-            return key, columns
-        if nearest is None or _likeness(columns) > _likeness(nearest):
-            nearest = columns
-    raise _incomplete(nearest, page)
+        named = _match(cells, page, tracker)
+        if {"bug_id", "opened_at"} <= named.places.keys():
+            nearest = key, named
+            break
+        is_row = "opened_at" not in named.places and any(map(looks_dated, cells))
+        if not is_row and (nearest is None or _likeness(named) > _likeness(nearest[1])):
+            nearest = key, named
+    if nearest is None:
+        raise incomplete(None, page)
+    key, columns = nearest
+    if below is None:
+        is_complete = {"bug_id", "opened_at"} <= columns.places.keys()
+    else:
+        sample = Sample(below(key))
+        alone = not (page.context.get("in_folder") or page.context.get("among_tables"))
+        if columns.layout is GENERIC and (owner := _by_address(columns.header, sample)):
+            columns = _match(columns.header, page, owner.tracker)
+        columns = _inferred(columns, sample, page, alone=alone)
+        is_complete = is_of_bugs(columns, sample, alone=alone)
+    if not is_complete:
+        raise incomplete(columns, page)
+    refuse_absent(columns, page)
+    return key, columns
 
 
 def _match(header: Sequence[str], page: Page, tracker: str | None) -> Columns:
@@ -64,6 +67,8 @@ def _match(header: Sequence[str], page: Page, tracker: str | None) -> Columns:
     # bugtide's own name for a field may stand beside any tracker's headers.
     for field in {**GENERIC.headers, **layout.headers}:
         names = [*layout.headers.get(field, ()), *GENERIC.headers.get(field, ())[:1]]
+        if field in ("bug_id", "opened_at"):  # whichever layout claims the table, these still hold
+            names += GENERIC.headers[field]
         if name := next((name for name in names if name in present), None):
             places[field] = places_of(name)
     absent = {}
@@ -76,46 +81,30 @@ def _match(header: Sequence[str], page: Page, tracker: str | None) -> Columns:
     return Columns(header, layout, places, absent)
 
 
-def _likeness(columns: Columns) -> tuple[int, bool]:
-    return len(columns.places), sum(bool(cell.strip()) for cell in columns.header) > 1
-
-
-def _refuse_absent(columns: Columns, page: Page) -> None:
-    # One source may hold files of several kinds, of which only some need the mapping.
-    mapping = page.options.columns
-    for_other_files = len(columns.absent) == len(mapping) and (
-        page.context.get("in_folder") or {"bug_id", "opened_at"} <= mapping.keys()
+def _inferred(named: Columns, sample: Sample, page: Page, *, alone: bool) -> Columns:
+    columns = infer_roles(named, sample, alone=alone)
+    is_settled = "opened_at" in named.places and (
+        named.layout is not GENERIC
+        or "opened_at" in page.options.columns
+        or fold(named.heading("opened_at")) == fold("opened_at")
     )
-    for field, name in columns.absent.items():
-        if not for_other_files:
-            raise InputError(
-                f"{page.name} has no column {name!r}, which `columns` (--column) gives for "
-                f"{field}. {_listing(columns)}"
-            )
+    return replace(columns, filing_rivals=()) if is_settled else columns
 
 
-def _incomplete(nearest: Columns | None, page: Page) -> InputError:
-    if nearest is None or not any(_likeness(nearest)):
-        return NotAnExportError(page.name, "it is not an export of bugs", SEE_FORMATS)
-    missing = [field for field in ("bug_id", "opened_at") if field not in nearest.places]
-    mapping = ", ".join(f"{field}: HEADER" for field in missing)
-    flags = " ".join(f"--column {field}=HEADER" for field in missing)
-    remedy = f"with `columns: {{{mapping}}}` ({flags}). {_listing(nearest)}"
-    for field in missing:
-        if name := nearest.absent.get(field):
-            remedy = f"{remedy} There is no {name!r} among them."
-    if missing == ["opened_at"] and len(nearest.places) > 2:
-        return InputError(
-            f"{page.name} has no filing date, so its bugs cannot be counted by month. "
-            f"{nearest.layout.how_to_add_filing_date}. If a column does hold that date, "
-            f"name it {remedy}"
-        )
-    words = {"bug_id": "the bug's id", "opened_at": "the filing date"}
-    reason = f"no column is known to hold {' or '.join(words[field] for field in missing)}"
-    return NotAnExportError(page.name, reason, f"Name the right ones {remedy}")
+def _by_address(header: Sequence[str], sample: Sample) -> Layout | None:
+    """The tracker that a column of links leads to."""
+    hints = map(hint_of, header)
+    links = [place for place, hint in enumerate(hints) if hint and hint.field == "url"]
+    for layout in all_layouts().values():
+        if layout.address and any(
+            sample.matches(place, layout.address) and sample.is_full(place) for place in links
+        ):
+            return layout
+    return None
 
 
-def _listing(columns: Columns) -> str:
-    names = list(dict.fromkeys(cell.strip()[:40] for cell in columns.header if cell.strip()))
-    more = ", ..." if len(names) > _MOST_SHOWN else ""
-    return f"Its columns are {', '.join(map(repr, names[:_MOST_SHOWN]))}{more}."
+def _likeness(columns: Columns) -> tuple[int, int]:
+    hinted = {hint.field for hint in map(hint_of, columns.header) if hint}
+    filled = sum(bool(cell.strip()) for cell in columns.header)
+    # A title may well be one word that names a field, such as "Summary".
+    return len(hinted | columns.places.keys()) if filled > 1 else 0, filled

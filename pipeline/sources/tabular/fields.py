@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import partial
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -17,8 +18,9 @@ from pipeline.formats.cells import (
     tidy,
 )
 from pipeline.formats.grid import Grid
-from pipeline.sources.tabular.columns import Columns
-from pipeline.sources.tabular.layouts import Fields
+from pipeline.formats.printed import printed_names
+from pipeline.sources.tabular.layouts import DATES, Fields
+from pipeline.sources.tabular.roles import Columns
 
 LISTS = {
     "component": ", ",
@@ -26,7 +28,7 @@ LISTS = {
     "labels": "\n",
 }  # a header that is repeated holds a list
 _NULLS = ("NULL", "\\N", "#N/A")
-_DATES = ("opened_at", "updated_at", "closed_at")
+_NAMED = {*LISTS, "project", "status", "resolution", "kind", "severity", "reporter", "assignee"}
 
 
 def read_fields(grid: Grid[Columns]) -> Fields:
@@ -36,17 +38,38 @@ def read_fields(grid: Grid[Columns]) -> Fields:
         columns = [grid.cells[place] for place in places]
         # Dates are tidied as they are read, and only if they need it.
         column = join_columns(
-            columns if name in _DATES else list(map(tidy, columns)), LISTS.get(name)
+            columns if name in DATES else list(map(tidy, columns)), LISTS.get(name)
         )
         if name == "title":
             column = replace_part(replace_part(column, "\r\n", "\n"), "\r", "\n")
-        elif name not in _DATES and may_hold(column, *_NULLS):
+        elif name not in DATES and may_hold(column, *_NULLS):
             column = pc.if_else(pc.is_in(column, pa.array(_NULLS)), "", column)
+        if name in _NAMED and may_hold(column, "[", "{"):
+            printed = pc.match_substring_regex(column, r"^[\[{]")
+            column = change_where(printed, column, partial(_names, LISTS.get(name, ", ")))
         fields[name] = column
-    ids = fields["bug_id"]
-    if not pc.all(pc.and_not(pc.ascii_is_decimal(ids), pc.starts_with(ids, "0"))).as_py():
+    ids = fields.get("bug_id")
+    if (
+        ids is not None
+        and not pc.all(pc.and_not(pc.ascii_is_decimal(ids), pc.starts_with(ids, "0"))).as_py()
+    ):
         fields["bug_id"] = _plain_ids(ids)
     return fields
+
+
+def ids_from_content(fields: Fields) -> pa.Array:
+    """For a table without ids. A later export of the same bugs gives the same ones."""
+    names = ("project", "title") if "title" in fields else ("project", "component", "version")
+    lasting = {name: fields[name] for name in ("opened_at", *names) if name in fields}
+    digests = pd.util.hash_pandas_object(pa.table(lasting).to_pandas(), index=False)
+    # Rows that are alike in all this are still two bugs.
+    numbers = (digests + digests.groupby(digests).cumcount().astype("uint64")) % 10**15
+    return pc.binary_join_element_wise("row", pa.array(numbers).cast(pa.string()), "-")
+
+
+def _names(separator: str, text: str) -> str:
+    names = printed_names(text)
+    return text if names is None else separator.join(names)
 
 
 def with_plain_names(records: pa.Table) -> pa.Table:

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import pyarrow.compute as pc
 
-from pipeline.formats.grid import grid_of_rows
+from pipeline.formats.grid import SAMPLE_ROWS, grid_of_rows
+from pipeline.formats.printed import name_in
 from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed
 from pipeline.sources.tabular.columns import find_header
 from pipeline.sources.tabular.rows import read_rows
@@ -15,14 +17,21 @@ _MOST_NESTED = 3
 _MOST_KEYS = 5000
 
 
-def read_flat(items: Mapping[int, Any], unit: str, page: Page) -> Parsed:
+def read_flat(
+    items: Mapping[int, Any], unit: str, page: Page, tracker: str | None = None
+) -> Parsed:
     flat = {number: _flatten(item, "", _MOST_NESTED) for number, item in items.items()}
     header = list(dict.fromkeys(key for row in flat.values() for key in row))[:_MOST_KEYS]
-    _, columns = find_header([(None, header)], page)
+    sample = [[row.get(key) for key in header] for row in islice(flat.values(), SAMPLE_ROWS)]
+    _, columns = find_header([(None, header)], page, tracker, lambda _: sample)
     # Objects may have any number of keys that differ, so only the used ones become columns.
-    header = [header[place] for place in columns.used]
-    _, columns = find_header([(None, header)], page, columns.layout.tracker)
-    rows = {number: [row.get(key) for key in header] for number, row in flat.items()}
+    used = columns.used
+    keys = [header[place] for place in used]
+    places = {name: list(map(used.index, some)) for name, some in columns.places.items()}
+    rivals = range(len(keys), len(keys) + len(columns.filing_rivals))
+    keys += [header[place] for place in columns.filing_rivals]
+    columns = replace(columns, header=keys, places=places, filing_rivals=rivals)
+    rows = {number: [row.get(key) for key in keys] for number, row in flat.items()}
     return read_rows(grid_of_rows(columns, rows, unit), page, footers=False)
 
 
@@ -60,8 +69,4 @@ def _flatten(item: Any, prefix: str, depth: int) -> dict[str, str]:
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(_text(part) for part in value if not isinstance(part, list))
-    if isinstance(value, dict):
-        value = next((value[key] for key in ("name", "value", "login") if key in value), None)
-    if value is None or isinstance(value, dict | list):
-        return ""
-    return str(value).encode(errors="replace").decode()
+    return name_in(value).encode(errors="replace").decode()

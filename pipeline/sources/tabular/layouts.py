@@ -11,6 +11,7 @@ from pipeline.formats.spellings import fold
 from pipeline.sources.words import Words
 
 Fields = dict[str, pa.ChunkedArray]
+DATES = {"opened_at": "filing date", "updated_at": "last change", "closed_at": "closing date"}
 Signs = list[list[set[str]]]  # any one of these: a header from each of its sets
 
 
@@ -87,9 +88,9 @@ def headers(**fields: str) -> dict[str, list[str]]:
     return {name: _folded(names) for name, names in fields.items()}
 
 
-def _split_labels(fields: Fields) -> None:
+def split_labels(fields: Fields) -> None:
     if "labels" in fields:
-        fields["labels"] = pc.replace_substring_regex(fields["labels"], r"\s*[,;\n]\s*", "\n")
+        fields["labels"] = pc.replace_substring_regex(fields["labels"], r"\s*[,;|\n]\s*", "\n")
 
 
 GENERIC = Layout(
@@ -114,7 +115,7 @@ GENERIC = Layout(
         reporter="reporter",
         assignee="assignee",
     ),
-    normalise=_split_labels,
+    normalise=split_labels,
 )
 
 

@@ -1,8 +1,7 @@
 """A grid's rows as records, with a reject for each row that is none."""
 
 import re
-from collections.abc import Iterator, Sequence
-from zoneinfo import ZoneInfo
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -10,21 +9,18 @@ import pyarrow.compute as pc
 
 from pipeline.errors import InputError
 from pipeline.formats.cells import change_each
-from pipeline.formats.dates import Times, settle_order
 from pipeline.formats.grid import Grid
 from pipeline.formats.spellings import FOOTER, fold
 from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, Reject
-from pipeline.sources.tabular.columns import Columns
-from pipeline.sources.tabular.fields import plain_id, read_fields
+from pipeline.sources.tabular.account import column_facts, column_warnings
+from pipeline.sources.tabular.fields import ids_from_content, plain_id, read_fields
 from pipeline.sources.tabular.layouts import ESTIMATED_CLOSINGS, Fields, last_changed_headers
+from pipeline.sources.tabular.roles import Columns
+from pipeline.sources.tabular.times import read_dates
 
-_DATES = {"opened_at": "filing date", "updated_at": "last change", "closed_at": "closing date"}
 _ID = re.compile(r"(?:[A-Z][A-Z0-9_]{0,30}-?)?\d{1,12}")  # safe to publish: it is nobody's name
 _LIKE_FOOTER = "it has a filing date, but looks like a footer"
 _CHUNK = 2**16
-_CLOSING_LIKE = re.compile(
-    r"^(?:date)?(?:closed|resolved|fixed|done|completed)(?:on|at|date|time)?$"
-)
 _DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d")
 
 
@@ -38,16 +34,10 @@ def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parse
         )
     if layout.normalise:
         layout.normalise(fields)
-    zone = ZoneInfo(page.options.timezone)
-    dates = {name: Times(fields[name], zone) for name in _DATES if name in fields}
-    month_first, warnings = settle_order(
-        dates.values(),
-        page.name,
-        page.options.date_order,
-        lambda row: f"{grid.unit} {grid.numbers[row]}",
-        layout.date_order,
-    )
-    fields |= {name: times.finish(month_first=month_first) for name, times in dates.items()}
+    dates = read_dates(fields, grid, page)
+    facts = column_facts(grid.columns, fields.keys(), page)
+    if "bug_id" not in fields:
+        fields["bug_id"] = ids_from_content(fields)
     if "closed_at" in fields:
         exact, is_closed = _exactness(fields, grid.columns, page), pc.is_valid(fields["closed_at"])
         fields["closed_is_exact"] = pc.if_else(is_closed, exact, None)
@@ -55,16 +45,16 @@ def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parse
             fields["is_open"] = pc.invert(is_closed)  # the empty cell is all that says so
     records = _records(fields, layout.tracker)
 
-    faults = _faults(fields, dates)
+    faults = _faults(fields, dates.faults)
     sound = ~np.any(list(faults.values()), axis=0)
     if footers and len(sound) > 1 and FOOTER.match(fields["bug_id"][-1].as_py() or ""):
         sound[-1] = False  # such as "Exported", with its date under the filing dates
     rejects = _rejects(grid, page, fields["bug_id"], faults, sound, footers)
     if not sound.all():
         records = records.filter(sound)
-    warnings += _column_warnings(grid, page)
+    warnings = [*dates.warnings, *grid.warnings, *column_warnings(grid, page)]
     records = name_project(records, page.options.project or layout.project)
-    return Parsed(records, rejects, warnings=warnings)
+    return Parsed(records, rejects, warnings=warnings, facts=facts)
 
 
 def name_project(records: pa.Table, project: str | None) -> pa.Table:
@@ -104,15 +94,13 @@ def _exactness(fields: Fields, columns: Columns, page: Page) -> bool | pa.Chunke
     return heading not in ESTIMATED_CLOSINGS
 
 
-def _faults(fields: Fields, dates: dict[str, Times]) -> dict[str, np.ndarray]:
+def _faults(fields: Fields, of_dates: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The rows that each reason applies to; the first that applies is given."""
-    faults = {"it has no id": np.asarray(pc.fill_null(pc.equal(fields["bug_id"], ""), True), bool)}
-    for name, times in dates.items():
-        reason = f"its {_DATES[name]} has an unknown zone; set `timezone` to the tracker's"
-        faults[reason] = times.unknown_zone
-        faults[f"its {_DATES[name]} cannot be read as a date"] = times.unreadable
-    faults["it has no filing date"] = np.asarray(pc.is_null(fields["opened_at"]), bool)
-    return faults
+    return {
+        "it has no id": np.asarray(pc.fill_null(pc.equal(fields["bug_id"], ""), True), bool),
+        **of_dates,
+        "it has no filing date": np.asarray(pc.is_null(fields["opened_at"]), bool),
+    }
 
 
 def _rejects(
@@ -124,7 +112,7 @@ def _rejects(
     footers: bool,
 ) -> list[Reject]:
     columns = grid.columns
-    id_place = columns.places["bug_id"][0]
+    id_place = columns.places.get("bug_id", [len(columns.header)])[0]
     rows = np.flatnonzero(~sound)
     reasons = np.select([mask[rows] for mask in faults.values()], list(faults), _LIKE_FOOTER)
     found = [
@@ -142,7 +130,7 @@ def _rejects(
         ),
     ]
     last = grid.numbers[sound].max(initial=0)
-    heading = fold(columns.heading("bug_id"))
+    heading = fold(columns.heading("bug_id" if "bug_id" in columns.places else "opened_at"))
     rejects = []
     for number, text, reason in sorted(found, key=lambda fault: fault[0]):
         place, bug_id = f"{grid.unit} {number}", plain_id(text or "")
@@ -191,27 +179,3 @@ def _is_footer(cells: Sequence[str], id_place: int) -> bool:
     return (
         id_place == 0 and " " in cells[0].strip() and not cells[0][0].isdigit() and len(filled) < 3
     )
-
-
-def _column_warnings(grid: Grid[Columns], page: Page) -> Iterator[str]:
-    yield from grid.warnings
-    columns = grid.columns
-    used, is_own_table = columns.used, columns.layout.tracker == "generic"
-    if is_own_table and "closed_at" not in columns.places:
-        for place, heading in enumerate(columns.header):
-            if place not in used and _CLOSING_LIKE.search(fold(heading)):
-                yield (
-                    f"{page.name}: the column {heading.strip()[:40]!r} is not used. If it holds "
-                    "closing times, map it with `columns` (--column closed_at=HEADER)."
-                )
-    if columns.absent:
-        yield f"{page.name} has none of the headers that `columns` names, so its own were used."
-    for name, places in columns.places.items():
-        if name in ("component", "version", "labels"):
-            continue
-        first = grid.cells[places[0]]
-        for other in (grid.cells[place] for place in places[1:]):
-            both = pc.and_(pc.not_equal(first, ""), pc.not_equal(other, ""))
-            if pc.any(pc.and_(both, pc.not_equal(first, other))).as_py():
-                yield f"{page.name} has several columns for {name} that differ; the first was used."
-                break

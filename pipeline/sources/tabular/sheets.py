@@ -1,24 +1,26 @@
-"""The bugs on the sheets of a workbook."""
+"""The bugs on the sheets of a workbook, or in the tables of a web page."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 from pipeline.errors import InputError
 from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
-from pipeline.formats.grid import MOST_TITLE_ROWS, Grid, grid_of_rows
-from pipeline.formats.workbook import Sheet, read_sheets
+from pipeline.formats.grid import MOST_TITLE_ROWS, SAMPLE_ROWS, Grid, Sheet, grid_of_rows
 from pipeline.sources.records import Page, Parsed, combine
-from pipeline.sources.tabular.columns import Columns, find_header
+from pipeline.sources.tabular.columns import find_header
+from pipeline.sources.tabular.roles import Columns
 from pipeline.sources.tabular.rows import read_rows
 
 
-def parse_workbook(page: Page) -> Parsed:
+def parse_sheets(sheets: Sequence[Sheet], page: Page, noun: str = "sheet") -> Parsed:
     """Every sheet with a header of bugs is read. Sheets go by number: a name could be anyone's."""
-    sheets = read_sheets(page.body, page.name)
     filled = {number: sheet for number, sheet in enumerate(sheets, 1) if sheet}
+    wary = replace(page, context={**page.context, "among_tables": len(filled) > 1})
     grids, skipped = [], {}
     for number, sheet in filled.items():
         try:
-            grids.append(_grid(sheet, page, f"sheet {number}, row" if len(filled) > 1 else "row"))
+            grids.append(_grid(sheet, wary, f"{noun} {number}, row" if len(filled) > 1 else "row"))
         except InputError as error:
             skipped[number] = error
     if not grids:
@@ -28,12 +30,16 @@ def parse_workbook(page: Page) -> Parsed:
         f"{page.name}: sheet {number} was skipped, since it has no header with an id and a "
         "filing date."
         for number in skipped
+        if noun == "sheet"  # a web page has tables for its layout too
     ]
     return combine([*(read_rows(grid, page) for grid in grids), Parsed(warnings=warnings)])
 
 
 def _grid(sheet: Sheet, page: Page, unit: str) -> Grid[Columns]:
-    header_row, columns = find_header(islice(sheet.items(), MOST_TITLE_ROWS), page)
+    def below(header_row: int) -> list[list[str]]:
+        return list(islice((sheet[row] for row in sheet if row > header_row), SAMPLE_ROWS))
+
+    header_row, columns = find_header(islice(sheet.items(), MOST_TITLE_ROWS), page, below=below)
     rows = {number: cells for number, cells in sheet.items() if number > header_row}
     titles = [(number, cells) for number, cells in sheet.items() if number < header_row]
     return grid_of_rows(columns, rows, unit, titles)
