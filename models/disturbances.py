@@ -100,8 +100,8 @@ def _crowds(times: Array) -> Iterator[tuple[Disturbance, slice, Array]]:
     crowded = np.zeros(days.size, bool)
     for day in np.flatnonzero(sizes >= _CROWDED_DAY):
         first, last = days.searchsorted([days[day] - _YEAR / 2, days[day] + _YEAR / 2])
-        near = np.delete(sizes[first:last], day - first)
-        usual = np.quantile(near, 0.5, method="lower") if near.size else 1
+        near = np.sort(sizes[first:last])
+        usual = near[(near.size - 2) // 2] if near.size > 1 else 1  # the other days' median
         crowded[day] = sizes[day] >= _CROWDED_DAY * usual
     others = times[~np.repeat(crowded, sizes)]
     chosen = days[crowded]

@@ -8,7 +8,7 @@ from models._arguments import Array
 __all__ = ["share_out"]
 
 _HALF_LIFE = 9  # periods over which a bug's say in the shares halves
-_DRIFT = 0.5  # the deviation of a small part's log share from one year to the next
+_DRIFT = 0.4  # the deviation of a small part's log share from one year to the next
 
 
 def share_out(

@@ -24,6 +24,7 @@ _TOO_LITTLE_DATA = (
     f"and {_FEWEST_BUGS} bugs spread over {_FEWEST_PERIODS_WITH_BUGS} or more of them"
 )
 _MOST_STEPS = 50
+_CLOSE_ENOUGH = 1e-12
 _ROOT_OFFSET = 3 / 8  # Anscombe's, which evens out the variance of small counts
 
 
@@ -62,9 +63,9 @@ def laplace_trend(counts: ArrayLike, lengths: ArrayLike | None = None) -> Trend:
 
     # Scatter is measured about the closest of an exponential, a delayed S-shaped and a hyperbolic
     # trend: about a constant or a straight line, a steep fall would pass for noise.
-    shapes = (shares, 2 * middles * shares, shares / shares.cumsum())
-    trends = [bugs * _tilted(shape / shape.sum(), times, mean_time) for shape in shapes]
-    expected = min(trends, key=lambda trend: _dot(found - trend, (found - trend) / shares))
+    shapes = np.stack([shares, middles * shares, shares / shares.cumsum()])
+    trends = bugs * _tilted(shapes, times, mean_time)
+    expected = trends[(np.square(found - trends) / shares).sum(axis=1).argmin()]
     scatter = (found - expected) / np.sqrt(bugs * shares)
     dispersion = _dot(scatter, scatter) / (found.size - 2)
     evened = np.sqrt(found + _ROOT_OFFSET) - np.sqrt(expected + _ROOT_OFFSET)
@@ -89,19 +90,21 @@ def _dot(left: Array, right: Array) -> float:
     return float((left * right).sum())
 
 
-def _tilted(shares: Array, times: Array, mean_time: float) -> Array:
-    """The shares times an exponential in time, chosen to give the observed mean time."""
-    fitted, slope = shares, 0.0
+def _tilted(shapes: Array, times: Array, mean_time: float) -> Array:
+    """Each row times an exponential in time, as shares that give the observed mean time."""
+    powers = np.stack([np.ones(times.size), times, times * times])
+    weights, slopes = shapes, [0.0] * len(shapes)
     for _ in range(_MOST_STEPS):
-        offsets = times - _dot(fitted, times)
-        gap, variance = mean_time - _dot(fitted, times), _dot(fitted, offsets * offsets)
-        if gap * gap <= 1e-16 * variance:
+        sums, before = np.einsum("kj,pj->kp", weights, powers), slopes.copy()
+        for row, (total, first, second) in enumerate(sums.tolist()):
+            gap, variance = mean_time - first / total, second / total - (first / total) ** 2
+            if gap * gap > _CLOSE_ENOUGH * max(variance, _CLOSE_ENOUGH):
+                slopes[row] += gap / max(variance, abs(gap) / (1 + abs(slopes[row])))
+        if slopes == before:
             break
-        longest = 1 + abs(slope)
-        slope += gap / max(variance, abs(gap) / longest)
-        weights = shares * np.exp(slope * (times - times[-1 if slope > 0 else 0]))
-        fitted = weights / weights.sum()
-    return fitted
+        exponents = np.multiply.outer(slopes, times)
+        weights = shapes * np.exp(exponents - exponents.max(axis=1, keepdims=True))
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def _autocorrelation(scatter: Array) -> float:

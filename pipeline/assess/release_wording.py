@@ -9,6 +9,7 @@ from pipeline.assess.releases import Release
 from pipeline.assess.screening import Screened
 
 _SAME_WEEK = 7
+_WIDEST_RANGE = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +53,9 @@ def _difference(figures: Mapping[str, Any]) -> str:
     ratio, lower, upper = figures["ratio"], figures["lower"], figures["upper"]
     is_clear = figures["verdict"] != "unclear"
     if not 0 < ratio < math.inf:
-        return ("clearly more" if ratio else "clearly fewer") if is_clear else "too few to tell"
+        return ("clearly more" if ratio else "clearly fewer") if is_clear else "too little to tell"
+    if not is_clear and upper > _WIDEST_RANGE * lower:
+        return "too little to tell"
     if not is_clear:
         return f"no clear difference (anything from {_change(lower)} to {_change(upper)})"
     ends = (upper, lower) if ratio < 1 else (lower, upper)

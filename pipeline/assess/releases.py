@@ -33,12 +33,9 @@ class Release:
     kind: str = "release"
     has_patches: bool = False  # bugs name more than one final version of it
     is_configured: bool = False
+    is_established: bool = False
     is_current: bool = False
     previous: "Release | None" = None
-
-    @property
-    def is_established(self) -> bool:
-        return self.basis != "estimated" or len(self.rows) >= _FEWEST_BUGS
 
 
 def configured_releases(
@@ -172,6 +169,7 @@ def _settle(one: Screened, releases: list[Release]) -> None:
     """Tell what is out from what is not, and give each release that is out the one before."""
     if releases[0].is_configured:
         releases.sort(key=lambda release: math.inf if release.start is None else release.start)
+    _establish(releases)
     out: list[Release] = []
     for release in releases:
         if release.kind != "release" or not release.is_established:
@@ -191,6 +189,18 @@ def _settle(one: Screened, releases: list[Release]) -> None:
     if out:
         recently = max(map(_start, out)) - _RENUMBERED
         next(r for r in reversed(out) if _start(r) >= recently).is_current = True
+
+
+def _establish(releases: list[Release]) -> None:
+    """Where many small releases followed the last large one, the latest of them counts too."""
+    later: list[Release] = []
+    for release in releases:
+        is_large = len(release.rows) >= _FEWEST_BUGS
+        release.is_established = is_large or release.is_configured or release.basis != "estimated"
+        if release.kind == "release":
+            later = [] if release.is_established else [*later, release]
+    if sum(len(release.rows) for release in later) >= _FEWEST_BUGS:
+        max(reversed(later), key=_start).is_established = True
 
 
 def _doubt(one: Screened, out: list[Release]) -> str | None:

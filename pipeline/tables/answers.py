@@ -46,7 +46,7 @@ NOTICES = Table(
 
 RELEASES = Table(
     "releases",
-    "Each release that has a known start or five counted bugs, with its first months.",
+    "Releases and their first months. Of those without a date, small ones are left out.",
     (
         *_RELEASE,
         Column("position", "integer", "From 1 for the oldest.", required=True),
