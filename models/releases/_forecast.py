@@ -85,8 +85,8 @@ def forecast_arrivals(
 ) -> dict[int, ReleaseForecast]:
     """Forecast the releases of many projects, whose whole monthly counts are `series`.
 
-    The results are by position in `arrivals.names`. With `live_months`, only releases with a bug
-    in that many last months have one.
+    The results are by position in `arrivals.names`. With `live_months`, a release whose last bug
+    is older than that has none.
     """
     _checks.check_horizon(horizon)
     _checks.check_level(level)
@@ -99,14 +99,15 @@ def forecast_arrivals(
     last_year = arrivals.sums(arrivals.bugs * (ages < YEAR)).tolist()
     months = projects.known_months[arrivals.projects]
     answerable = (bugs > 0) & (months >= MIN_MONTHS)
+    retired = (bugs == 0) & (arrivals.sums(arrivals.bugs) > 0)
 
     results = {
         release: ReleaseForecast(
             Status.TOO_LITTLE_DATA,
-            too_short(months[release]) if bugs[release] else "this release has had no bug yet",
+            too_short(months[release]) if bugs[release] else "it has had no bug in a complete month",
             last_year=int(last_year[release]),
         )
-        for release in np.flatnonzero(~answerable & ((bugs > 0) | (not live_months))).tolist()
+        for release in np.flatnonzero(~answerable & ~retired).tolist()
     }
     standings = standing(arrivals, ages)
     grave = None

@@ -91,7 +91,7 @@ def test_a_release_of_one_month_gets_a_wide_answer():
 
 
 def test_what_cannot_be_forecast_has_a_reason():
-    assert "no bug yet" in forecast_releases({"1": [4] * 9, "2": [0] * 9})["2"].reason
+    assert "had no bug" in forecast_releases({"1": [4] * 9, "2": [0] * 9})["2"].reason
     short = forecast_releases({"1": [4, 5]})["1"]
     assert (short.status, short.total, short.last_year) == (Status.TOO_LITTLE_DATA, None, 9)
     assert "this series has 2" in short.reason
