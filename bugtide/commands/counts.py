@@ -2,19 +2,16 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bugtide.commands.options import AsJson, Encoding
 from bugtide.terminal import print_json, print_table, say
 from pipeline.errors import InputError
-from pipeline.publish.plain_text import number, span
 
 if TYPE_CHECKING:
     from pipeline.formats.counts import CountSeries
-
-_NO_RANGE = dict.fromkeys(("median", "lower", "upper"))
 
 
 def _check_level(level: float) -> float:
@@ -26,7 +23,8 @@ def _check_level(level: float) -> float:
 Counts = Annotated[
     Path,
     typer.Argument(
-        metavar="COUNTS.csv", help="A `count` column; optionally `series`, `month` and `length`."
+        metavar="COUNTS.csv",
+        help="A `count` column; optionally `series`, `release`, `month` and `length`.",
     ),
 ]
 Level = Annotated[float, typer.Option(callback=_check_level, help="Of the intervals.")]
@@ -87,32 +85,20 @@ def forecast(
     encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
-    """Forecast the coming months and their total."""
-    from models import forecast as forecasting
-    from pipeline.discretise.months import first_day, month_of
+    """Forecast the coming months and their total, and each release's total."""
+    from bugtide.commands.forecast_results import forecast_results
+    from bugtide.commands.forecast_view import show_forecast
 
-    results = []
-    for one in _read(counts, encoding, equal_periods=True):
-        ahead = forecasting.forecast(one.counts, horizon, level=level)
-        record = forecasting.backtest(one.counts, horizon, level=level)
-        periods: list[dict[str, Any]] = [asdict(period) for period in ahead.periods]
-        for step, period in enumerate(periods if one.months else [], 1):
-            period["month"] = f"{first_day(month_of((one.months or ())[-1]) + step):%Y-%m}"
-        total = asdict(ahead.total) if ahead.total else _NO_RANGE
-        scores = {"cuts": len(record.cuts), "ratio": record.ratio, "coverage": record.coverage}
-        results.append(
-            {
-                **asdict(ahead),
-                "series": _name(one),
-                "total": total,
-                "periods": periods,
-                "backtest": scores,
-            }
-        )
-        if not as_json:
-            _show_forecast(_title(one), results[-1], level)
+    series = _read(counts, encoding, equal_periods=True)
+    results = [
+        {"series": _name(one), **result}
+        for one, result in zip(series, forecast_results(series, horizon, level), strict=True)
+    ]
     if as_json:
         print_json(results)
+        return
+    for one, result in zip(series, results, strict=True):
+        show_forecast(_title(one), result, level)
 
 
 def backtest(
@@ -123,28 +109,19 @@ def backtest(
     as_json: AsJson = False,
 ) -> None:
     """Score the forecaster on each series' own past."""
-    from models import forecast as forecasting
+    from bugtide.commands.forecast_view import show_backtests
+    from models.forecast import review_many
 
+    series = _read(counts, encoding, equal_periods=True)
+    reviews = review_many([one.counts for one in series], horizon, level=level, last=0)
     results = [
-        {"series": _name(one), **asdict(forecasting.backtest(one.counts, horizon, level=level))}
-        for one in _read(counts, encoding, equal_periods=True)
+        {"series": _name(one), **asdict(review.backtest), "verdict": review.backtest.verdict}
+        for one, review in zip(series, reviews, strict=True)
     ]
     if as_json:
         print_json(results)
-        return
-    scored = [result for result in results if result["cuts"]]
-    if scored:
-        print_table(
-            ["Series", ">Cuts", ">Error", ">Naive error", ">Ratio", ">Coverage", ">Interval score"],
-            map(_backtest_row, [*scored, _pooled(scored)] if len(scored) > 1 else scored),
-        )
-        say(
-            f"\nErrors are in ln(1 + count). A ratio below 1 beats the naive forecast; "
-            f"coverage should be near {level:.0%}."
-        )
-    for result in results:
-        if not result["cuts"]:
-            say(f"{result['series']}: {result['reason']}.")
+    else:
+        show_backtests(results, level)
 
 
 def reproduce(as_json: AsJson = False) -> None:
@@ -199,48 +176,3 @@ def _name(series: "CountSeries") -> str:
 def _title(series: "CountSeries") -> str:
     size = f"{sum(series.counts):,} bugs in {len(series.counts):,} periods"
     return size if series.name is None else f"{series.name}: {size}"
-
-
-def _show_forecast(title: str, result: dict[str, Any], level: float) -> None:
-    say(title)
-    if not result["periods"]:
-        say(f"No forecast: {result['reason']}.\n")
-        return
-    print_table(
-        ["Period", f">Forecast ({level:.0%} range)"],
-        [
-            *(
-                [
-                    p.get("month", f"+{step}"),
-                    span(p["median"], p["lower"], p["upper"], int(p["upper"] < 10)),
-                ]
-                for step, p in enumerate(result["periods"], 1)
-            ),
-            ["Total", span(**result["total"])],
-        ],
-    )
-    record = result["backtest"]
-    say(f"The naive forecast, the same as last year, is {number(result['naive'])}.")
-    if record["ratio"] is None:
-        say("There is no backtest to set against it on this series.\n")
-    else:
-        say(
-            f"Over {record['cuts']} past forecasts the error was {record['ratio']:.2f} times "
-            f"the naive one's, and {record['coverage']:.0%} of the ranges held.\n"
-        )
-
-
-def _pooled(results: list[dict[str, Any]]) -> dict[str, Any]:
-    cuts = [cut for result in results for cut in result["cuts"]]
-    means = {
-        score: sum(result[score] * len(result["cuts"]) for result in results) / len(cuts)
-        for score in ("error", "naive_error", "coverage", "interval_score")
-    }
-    ratio = means["error"] / means["naive_error"] if means["naive_error"] else None
-    return {"series": "All series", "cuts": cuts, "ratio": ratio, **means}
-
-
-def _backtest_row(result: dict[str, Any]) -> list[object]:
-    errors = [number(result[score], 3) for score in ("error", "naive_error", "ratio")]
-    scores = [f"{result['coverage']:.0%}", number(result["interval_score"], 3)]
-    return [result["series"], len(result["cuts"]), *errors, *scores]

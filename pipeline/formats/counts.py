@@ -1,186 +1,151 @@
-"""COUNTS.csv: a `count` for each period, and optionally its `series`, `month` and `length`."""
+"""COUNTS.csv: each period's `count`, and optionally `series`, `release`, `month` and `length`."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
 
 from pipeline.errors import InputError
+from pipeline.formats.counts_table import TOTAL, read_columns
 from pipeline.formats.months import read_months
-from pipeline.formats.spellings import FOOTER, fold
-from pipeline.formats.splitting import DELIMITERS, Splitter, miscount, with_plain_line_ends
-from pipeline.formats.text import decode_text
-from pipeline.formats.unpacking import gunzip, read_saved_file
 
-_FIELDS = ("series", "month", "count", "length")
-_MOST_TITLE_ROWS = 50
 _LARGEST_COUNT = 2**53  # the models compute in floating point
-_TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
+# How spreadsheets, databases and trackers write an empty cell.
+_NO_RELEASE = re.compile(r"|-+|\\N|\(?(?:blank|none|null|nan|n/?a|unspecified|unknown)\)?", re.I)
 
 
 @dataclass(frozen=True)
 class CountSeries:
+    """With a `release` column, `releases` holds each named one's bugs by position in `counts`."""
+
     name: str | None
     counts: tuple[int, ...]
     months: tuple[date, ...] | None
     lengths: tuple[float, ...] | None
-
-
-@dataclass(frozen=True)
-class _Row:
-    place: str
-    cells: list[str]
-    fault: str | None = None
+    releases: Mapping[str, Mapping[int, int]] | None = None
 
 
 def read_counts(path: str | Path, encoding: str | None = None) -> list[CountSeries]:
     """The series in order of first appearance, each sorted by month. Raises InputError."""
-    name = str(path)
-    content = gunzip(read_saved_file(Path(path)), name)
-    if content.startswith(b"PK\x03\x04"):
-        header, rows = _workbook_table(content, name)
-    else:
-        header, rows = _text_table(decode_text(content, name, encoding), name)
-    columns = _columns(header, name)
-    rows = _periods(rows, header, columns, name)
-
-    def cells(field: str) -> list[tuple[str, str]]:
-        return [(f"{name}, {row.place}", row.cells[columns[field]]) for row in rows]
-
-    counts = [_count(text, place) for place, text in cells("count")]
-    months = read_months(cells("month")) if "month" in columns else None
-    lengths = [_length(*cell) for cell in cells("length")] if "length" in columns else None
-    members: dict[str | None, list[int]] = {}
-    for index, row in enumerate(rows):
-        series = row.cells[columns["series"]] if "series" in columns else None
+    file = _File(path, encoding)
+    members: dict[str | None, dict[str, list[int]]] = {}
+    for row, (series, release) in enumerate(zip(file.series, file.releases, strict=True)):
         if series == "":
-            raise InputError(f"{name}, {row.place}: the series is empty. Name it in every row.")
-        members.setdefault(series, []).append(index)
-    if months:
-        for indices in members.values():
-            indices.sort(key=months.__getitem__)
-            _refuse_gaps([(months[index], rows[index].place) for index in indices], name)
-    return [
-        CountSeries(
+            raise file.fault(row, "the series is empty. Name it in every row.")
+        members.setdefault(series, {}).setdefault(release, []).append(row)
+    return [file.joined(series, by_release) for series, by_release in members.items()]
+
+
+class _File:
+    """Its columns, by row."""
+
+    def __init__(self, path: str | Path, encoding: str | None) -> None:
+        self.name = str(path)
+        self.places, cells = read_columns(path, encoding)
+        places = [f"{self.name}, {place}" for place in self.places]
+        self.counts = list(map(_count, cells["count"], places))
+        months = list(zip(places, cells.get("month", ()), strict=False))
+        self.months = read_months(months) if months else []
+        self.lengths = list(map(_length, places, cells.get("length", ())))
+        self.series: Sequence[str | None] = cells.get("series") or [None] * len(places)
+        self.has_releases = "release" in cells
+        self.releases = cells.get("release") or [""] * len(places)
+
+    def fault(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.name}, {self.places[row]}: {message}")
+
+    def joined(self, series: str | None, by_release: dict[str, list[int]]) -> CountSeries:
+        """The sum of a series' releases. A month that one of them lacks had no bug of it."""
+        periods, positions = (self._by_month if self.months else self._by_order)(by_release)
+        bugs = {
+            release: dict(zip(positions[release], (self.counts[row] for row in rows), strict=True))
+            for release, rows in by_release.items()
+        }
+        counts = [0] * len(periods)
+        for release, rows in by_release.items():
+            for row, position in zip(rows, positions[release], strict=True):
+                counts[position] += self.counts[row]
+                self._check_sum(row, periods[position], counts[position])
+        for release in filter(TOTAL.fullmatch, by_release):
+            if any(2 * bugs[release].get(n, 0) != count for n, count in enumerate(counts)):
+                raise self.fault(
+                    by_release[release][0],
+                    f"the release {release!r} looks like a total, but is not the sum of the "
+                    "others. Delete its rows, or give it another name.",
+                )
+            counts = [count // 2 for count in counts]
+            del bugs[release]
+        named = {name: own for name, own in bugs.items() if not _NO_RELEASE.fullmatch(name)}
+        return CountSeries(
             series,
-            tuple(counts[index] for index in indices),
-            tuple(months[index] for index in indices) if months else None,
-            tuple(lengths[index] for index in indices) if lengths else None,
+            tuple(counts),
+            tuple(self.months[row] for row in periods) if self.months else None,
+            tuple(self.lengths[row] for row in periods) if self.lengths else None,
+            named if self.has_releases else None,
         )
-        for series, indices in members.items()
-    ]
 
+    def _by_month(self, by_release: dict[str, list[int]]) -> tuple[list[int], dict[str, list[int]]]:
+        """A row for each period, and each release's rows' positions among the periods."""
+        firsts: dict[date, int] = {}
+        for release, rows in by_release.items():
+            seen: dict[date, int] = {}
+            for row in rows:
+                if (earlier := seen.setdefault(self.months[row], row)) != row:
+                    raise self._repeat(earlier, row, release)
+            firsts |= seen
+        months = sorted(firsts)
+        for before, after in pairwise(months):
+            if (after.year - before.year) * 12 + after.month - before.month > 1:
+                raise self.fault(
+                    firsts[after],
+                    f"there is a gap in `month` between {before:%Y-%m} and {after:%Y-%m}. Add a "
+                    "row for each missing month, with 0 if it had no bugs.",
+                )
+        position = {month: number for number, month in enumerate(months)}
+        return [firsts[month] for month in months], {
+            release: [position[self.months[row]] for row in rows]
+            for release, rows in by_release.items()
+        }
 
-def _text_table(text: str, name: str) -> tuple[list[str], list[_Row]]:
-    content = with_plain_line_ends(text.encode())
-    splitters = [Splitter(delimiter) for delimiter in DELIMITERS]
-    start = 0
-    for _ in range(_MOST_TITLE_ROWS):
-        splits = [(splitter, splitter.split(content, start)) for splitter in splitters]
-        for splitter, header in splits:
-            if _is_header(header.cells):
-                return header.cells, list(_text_rows(content, header.end, splitter))
-        start = content.find(b"\n", start) + 1 or len(content)
-    raise _no_header(name, text.strip().partition("\n")[0].strip())
+    def _by_order(self, by_release: dict[str, list[int]]) -> tuple[list[int], dict[str, list[int]]]:
+        (first, periods), *others = by_release.items()
+        for release, rows in others:
+            if len(rows) != len(periods):
+                raise self.fault(
+                    rows[0],
+                    f"the release {release!r} has {len(rows)} periods and {first!r} has "
+                    f"{len(periods)}, so they cannot be lined up. Add a `month` column, or give "
+                    "every release a row for every period.",
+                )
+        return periods, {release: list(range(len(periods))) for release in by_release}
 
+    def _check_sum(self, row: int, same_period: int, total: int) -> None:
+        if total > _LARGEST_COUNT:
+            raise self.fault(row, "the period's releases add up to too large a count. Mend it.")
+        if self.lengths and self.lengths[row] != self.lengths[same_period]:
+            raise self.fault(
+                row,
+                f"the length differs from that of the same period in {self.places[same_period]}. "
+                "Give a period one length in all its releases.",
+            )
 
-def _text_rows(content: bytes, start: int, splitter: Splitter) -> Iterator[_Row]:
-    line = content.count(b"\n", 0, start) + 1
-    while start < len(content):
-        cells, end, unclosed = splitter.split(content, start)
-        fault = "a quote is opened and never closed" if unclosed else None
-        yield _Row(f"line {line}", _tidy(cells), fault)
-        line += content.count(b"\n", start, end)
-        start = end
-
-
-def _workbook_table(content: bytes, name: str) -> tuple[list[str], list[_Row]]:
-    from pipeline.formats.workbook import read_sheets
-
-    for sheet in read_sheets(content, name):
-        for number, header in sheet.items():
-            if _is_header(header):
-                rows = (sheet.get(below, []) for below in range(number + 1, max(sheet) + 1))
-                return header, [
-                    _Row(f"row {below}", _tidy(cells) + [""] * len(header))
-                    for below, cells in enumerate(rows, number + 1)
-                ]
-    raise _no_header(name, "")
-
-
-def _tidy(cells: list[str]) -> list[str]:
-    return [unicodedata.normalize("NFC", cell).strip().strip("\0") for cell in cells]
-
-
-def _is_header(cells: list[str]) -> bool:
-    return "count" in map(fold, cells)
-
-
-def _no_header(name: str, first_line: str) -> InputError:
-    found = f" It begins with {first_line[:80]!r}." if first_line else ""
-    return InputError(
-        f"{name} has no `count` column.{found} Give it a header such as series,month,count "
-        "(only count is required) and one row for each period."
-    )
-
-
-def _columns(header: list[str], name: str) -> dict[str, int]:
-    folded = [fold(cell) for cell in header]
-    for field in _FIELDS:
-        if folded.count(field) > 1:
-            raise InputError(f"{name} has more than one `{field}` column. Keep one.")
-    return {field: folded.index(field) for field in _FIELDS if field in folded}
-
-
-def _periods(rows: list[_Row], header: list[str], columns: dict[str, int], name: str) -> list[_Row]:
-    """The rows that are periods, without empty rows, repeated headers and footers."""
-    folded = [fold(cell) for cell in header]
-    rows = [row for row in rows if not _is_header(row.cells) or [*map(fold, row.cells)] != folded]
-    while rows and _is_footer(rows, columns):
-        rows.pop()
-    # With one column an empty row is an empty count, and skipping it would shift the rest.
-    double_spaced = (
-        len(rows) % 2 == 0 and len(rows) > 2 and not any(any(r.cells) for r in rows[::2])
-    )
-    if len(header) > 1 or double_spaced:
-        rows = [row for row in rows if any(row.cells)]
-    if not rows:
-        raise InputError(f"{name} has a header but no counts. Add one row for each period.")
-    for row in rows:
-        fault = row.fault
-        if any(row.cells[len(header) :]) or len(row.cells) <= max(columns.values()):
-            fault = fault or miscount(len(row.cells), len(header))
-        if fault:
-            raise InputError(f"{name}, {row.place}: {fault}. Mend the row.")
-    return rows
-
-
-def _is_footer(rows: list[_Row], columns: dict[str, int]) -> bool:
-    """Whether the last row is empty, a note or a total. Whatever may be a period is kept."""
-    cells = rows[-1].cells
-    filled = [cell for cell in cells if cell]
-    if not filled:
-        return True
-    given = {field: cells[place] for field, place in columns.items() if place < len(cells)}
-    if "month" in columns and re.match(r"\d|\w+\W+\d+$", given.get("month", "")):
-        return bool(FOOTER.match(given["month"])) or ("count" not in given and _is_note(cells))
-    if "series" in columns and "month" not in columns and given.get("count", "").isdecimal():
-        series = given.get("series", "")
-        repeats = sum(series in row.cells for row in rows)
-        return repeats == 1 and bool(_TOTAL.fullmatch(series))
-    return _is_note(cells)
-
-
-def _is_note(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    sentence = len(filled) == 1 and len(re.findall(r"[^\W\d]{2,}", filled[0])) > 2
-    return sentence or filled[0].startswith("# ") or bool(FOOTER.match(filled[0]))
+    def _repeat(self, earlier: int, row: int, release: str) -> InputError:
+        hint = "tell the rows apart with a `series` or `release` column."
+        if re.fullmatch(r"\d+\.\d+", release):
+            hint = f"if a spreadsheet turned {release}0 into {release}, save `release` as text."
+        return self.fault(
+            row,
+            f"the month {self.months[row]:%Y-%m} is repeated from {self.places[earlier]}. Keep one "
+            f"row for each month, or {hint}",
+        )
 
 
 def _count(text: str, place: str) -> int:
+    if text.isdecimal() and len(text) < 16:
+        return int(text)
     if not text:
         raise InputError(
             f"{place}: the count is empty. Write 0 for a period without bugs, or delete the row."
@@ -221,18 +186,3 @@ def _number(text: str) -> float | None:
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace(",", ".")
     is_number = re.fullmatch(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", text)
     return float(text) if is_number else None
-
-
-def _refuse_gaps(months: list[tuple[date, str]], name: str) -> None:
-    for (earlier, before), (later, place) in pairwise(months):
-        step = (later.year - earlier.year) * 12 + later.month - earlier.month
-        if step == 0:
-            raise InputError(
-                f"{name}, {place}: the month {later:%Y-%m} is repeated from {before}. Keep one "
-                "row for each month, or tell the rows apart with a `series` column."
-            )
-        if step > 1:
-            raise InputError(
-                f"{name}, {place}: there is a gap in `month` between {earlier:%Y-%m} and "
-                f"{later:%Y-%m}. Add a row for each missing month, with 0 if it had no bugs."
-            )

@@ -61,6 +61,43 @@ def test_forecast_continues_the_calendar(tmp_path):
     assert result["total"]["median"] == pytest.approx(21, abs=1)
 
 
+def test_forecast_gives_each_release_its_part_of_the_series(tmp_path):
+    releases = {"": [2] * 36, "1.9": [20] * 24 + [9, 4, 2] + [0] * 9, "1.10": [0] * 24 + [20] * 12}
+    releases |= {"0.1": [5] + [0] * 35, "2.0": [0] * 36}
+    lines = [
+        f"{name},{2020 + month // 12}-{month % 12 + 1:02},{count}"
+        for name, counts in releases.items()
+        for month, count in enumerate(counts)
+        if count or month == 0
+    ]
+    path = tmp_path / "releases.csv"
+    path.write_text("\n".join(["release,month,count", *lines]))
+    (result,) = bugtide("forecast", path, "--json").json
+    whole = counts_file(tmp_path, a=map(sum, zip(*releases.values(), strict=True)))
+    (plain,) = bugtide("forecast", whole, "--json").json
+    assert result["total"] == plain["total"]
+    assert "releases" not in plain
+    old, new, _, unborn = result["releases"]
+    assert (old["release"], old["last_year"], old["quiet_month"]) == ("1.9", 15, "2023-01")
+    assert (new["release"], new["status"], new["naive"]) == ("1.10", "ok", 240)
+    assert old["total"]["upper"] < 10 < 100 < new["total"]["median"] < result["total"]["median"]
+    assert (unborn["status"], unborn["total"]["median"]) == ("too-little-data", None)
+    out = bugtide("forecast", path).out
+    assert out.index("\n1.10 ") < out.index("\n1.9 ") < out.index("No forecast for 2.0")
+    assert "none expected: 1." in out
+
+
+def test_few_cuts_give_no_verdict_and_many_can(tmp_path):
+    falling = [round(900 * 0.97**month) for month in range(120)]
+    path = counts_file(tmp_path, short=falling[:48], long=falling)
+    results = bugtide("backtest", path, "--json").json
+    assert [(r["ratio"] < 0.5, r["verdict"]) for r in results] == [
+        (True, "unclear"),
+        (True, "better"),
+    ]
+    assert "which may be chance" in bugtide("forecast", path).out
+
+
 def test_backtest_scores_the_naive_forecast_beside_ours(tmp_path):
     path = counts_file(tmp_path, a=[10] * 24 + [5] * 12, b=[2] * 36)
     first, _ = bugtide("backtest", path, "--json").json

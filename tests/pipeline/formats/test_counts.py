@@ -72,6 +72,27 @@ def test_a_series_called_total_is_no_footer(read):
     assert read("series,count\ntotal,1\ntotal,2\n")[0].counts == (1, 2)
 
 
+def test_a_series_is_the_sum_of_its_releases_and_a_month_that_one_lacks_had_no_bug(read):
+    (series,) = read(
+        "Release,month,count\n2.10,2021-01,5\n2.1,2020-11,3\n,2020-12,2\n2.1,2021-01,1\n"
+        "(blank),2020-12,4\nNULL,2020-11,1\n"
+    )
+    assert series == CountSeries(
+        None, (4, 6, 6), MONTHS, None, {"2.10": {2: 5}, "2.1": {0: 3, 2: 1}}
+    )
+
+
+def test_releases_without_months_are_lined_up_by_their_order(read):
+    first, second = read("series,release,count\na,1,4\na,2,0\nb,,7\na,1,2\na,2,9\n")
+    assert (first.counts, first.releases) == ((4, 11), {"1": {0: 4, 1: 2}, "2": {0: 0, 1: 9}})
+    assert (second.counts, second.releases) == ((7,), {})
+
+
+def test_subtotals_of_releases_are_not_counted_twice(read):
+    (series,) = read("release,month,count\n1,2020-11,4\n2,2020-11,1\nTotal,2020-11,5\n")
+    assert (series.counts, list(series.releases)) == ((5,), ["1", "2"])
+
+
 def test_a_stated_encoding(read):
     assert read("series,count\nŁódź,1\n".encode("cp1250"), encoding="cp1250")[0].name == "Łódź"
 
@@ -101,6 +122,12 @@ def test_workbook(tmp_path):
         ("month,count\n2020-01,1\n2020-01-15,1\n", "line 3.*repeated from line 2"),
         ("month,count\n2020-13,1\n", "line 2.*not a month"),
         ("month,count\n01/02/2020,1\n", "line 2.*swapped"),
+        ("release,month,count\n2.1,2020-01,1\n2.1,2020-01,2\n", "line 3.*turned 2.10 into 2.1"),
+        ("release,month,count\n1,2020-01,1\n2,2020-03,2\n", "line 3.*gap"),
+        ("release,count\n1,1\n1,1\n2,5\n", "line 4.*cannot be lined up"),
+        ("release,month,count\nTotal,2020-01,9\n1,2020-01,2\n", "line 2.*looks like a total"),
+        ("release,count,length\n1,1,1\n2,1,2\n", "line 3.*length differs"),
+        (f"release,count\n1,{2**53}\n2,1\n", "line 3.*too large"),
         ("count,length\n1,0\n", "line 2.*length"),
         ("series,count\na,1\n,2\n", "line 3.*series is empty"),
         ('series,count\n"a,1\nb,2\n', "line 2.*quote"),
