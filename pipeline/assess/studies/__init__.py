@@ -11,6 +11,7 @@ from pipeline.assess.catalogue import Catalogue, UnknownProjectError
 from pipeline.assess.studies.components import study_components
 from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.hardware import study_hardware
+from pipeline.assess.studies.modules import study_modules
 from pipeline.assess.studies.population import population_checksum
 from pipeline.assess.studies.porting import study_porting
 from pipeline.assess.studies.scope import Scope
@@ -39,6 +40,7 @@ def run_studies(config: Config, catalogue: Catalogue) -> dict[str, pa.Table]:
         "stack": (study_stack, systems.stacks),
         "components": (study_components, systems.components),
         "porting": (study_porting, systems.porting),
+        "modules": (study_modules, systems.modules),
     }
     results = [
         _run(fill, study, Findings(name, method, ", ".join(study.projects)), config, catalogue)

@@ -10,7 +10,13 @@ from pipeline.assess.catalogue import Catalogue, Project
 from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.wording import listing, month_name
 from pipeline.config.sections import Config
-from pipeline.config.studies import ComponentStudy, HardwareStudy, PortingStudy, StackStudy
+from pipeline.config.studies import (
+    ComponentStudy,
+    HardwareStudy,
+    ModuleStudy,
+    PortingStudy,
+    StackStudy,
+)
 from pipeline.discretise.months import first_day, month_of
 from pipeline.errors import InputError
 
@@ -29,7 +35,7 @@ class Scope:
         self,
         config: Config,
         catalogue: Catalogue,
-        study: HardwareStudy | StackStudy | ComponentStudy | PortingStudy,
+        study: HardwareStudy | StackStudy | ComponentStudy | PortingStudy | ModuleStudy,
     ) -> None:
         self.sources = config.sources
         self.level = config.fitting.level
