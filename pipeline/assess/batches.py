@@ -9,7 +9,6 @@ from typing import Any
 import pyarrow as pa
 
 from pipeline.assess.growth import curve_rows, fit_all, fit_rows, series_row
-from pipeline.assess.outlook import outlook_rows
 from pipeline.assess.series import Series
 from pipeline.config.sections import Fitting
 from pipeline.errors import BugtideError
@@ -62,7 +61,4 @@ def assess_batch(batch: Batch) -> Results:
         if isinstance(fits, tuple):
             rows[FITS.name] += fit_rows(series, fits, fitting)
             rows[CURVES.name] += curve_rows(series, fits, fitting.horizon)
-        if series.scope == "project":
-            for table, more in outlook_rows(series, fitting).items():
-                rows[table] += more
     return {table.name: table.from_rows(rows[table.name]) for table in SERIES_TABLES}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 
 import numpy as np
 
@@ -180,6 +180,9 @@ def _settle(one: Screened, releases: list[Release]) -> None:
             out.append(release)
     while len(out) > 1 and (kind := _doubt(one, out)):
         out.pop().kind = kind
+    for release in takewhile(lambda release: out and release is not out[-1], reversed(releases)):
+        if release.kind == "release":  # a few bugs against a number beyond the newest
+            release.kind = "pre-release"
     for release in releases:
         if release.kind != "release":
             release.start = None
@@ -213,7 +216,9 @@ def _doubt(one: Screened, out: list[Release]) -> str | None:
     overtaken = max(map(_start, older))
     if in_use_since + _FIRST_DAYS < overtaken < opened_on[newest.rows[-1]] - _FIRST_DAYS:
         return "branch"
-    if older[-1].basis == "estimated" and not older[-1].has_patches and not older[0].has_patches:
+    if older[-1].basis == "tracker":  # which would have its day too, if it were out
+        return "pre-release"
+    if not any(release.has_patches for release in older):  # so its lack of them says nothing
         return None
     window = [_start(newest), _start(newest) + _FIRST_DAYS]
     bugs = [np.diff(opened_on[release.rows].searchsorted(window))[0] for release in out]

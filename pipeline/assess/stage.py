@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from pipeline.assess.batches import Batch, Mapper, Results, into_batches, settings_fingerprint
 from pipeline.assess.catalogue import Catalogue
 from pipeline.assess.components import component_tables
+from pipeline.assess.forecasts import outlook_tables
 from pipeline.assess.inputs import Inputs
 from pipeline.assess.notices import notice_table
 from pipeline.assess.release_tables import release_tables
@@ -27,6 +28,7 @@ from pipeline.tables.declaration import Table
 from pipeline.tables.results import (
     ANSWER_TABLES,
     NOTICES,
+    OUTLOOK_TABLES,
     OUTLOOKS,
     PROJECT_TABLES,
     SERIES,
@@ -67,21 +69,20 @@ def assess(
 
     kept, pending = _reuse(earlier, series, settings_fingerprint(fitting))
     fitted = list(_counting(mapper, into_batches(pending, fitting), progress))
-    results = _joined(SERIES_TABLES, [kept, *fitted])
-    _write(staged, results, sort=True)
-    answers = [
-        release_tables(source, found)
-        | component_tables(source, results[OUTLOOKS.name], fitting.level)
-        | time_to_fix(source, fitting.level)
-        for source, found in zip(sources, releases, strict=True)
-    ]
-    _write(staged, _joined(ANSWER_TABLES, answers), sort=True)
+    _write(staged, _joined(SERIES_TABLES, [kept, *fitted]), sort=True)
+    answers = []
+    for source, found in zip(sources, releases, strict=True):
+        wholes = [one for one in series if (one.source, one.scope) == (source.name, "project")]
+        outlooks = outlook_tables(source, wholes, found, fitting)
+        answers.append(
+            outlooks
+            | release_tables(source, found)
+            | component_tables(source, outlooks[OUTLOOKS.name], fitting.level)
+            | time_to_fix(source, fitting.level)
+        )
+    _write(staged, _joined((*OUTLOOK_TABLES, *ANSWER_TABLES), answers), sort=True)
 
-    notes = {
-        "warnings": catalogue.warnings,
-        "series": len(series),
-        "refitted": len(pending),
-    }
+    notes = {"warnings": catalogue.warnings, "series": len(series), "refitted": len(pending)}
     write_json(staged / NOTES, notes)
     return staged
 
@@ -117,16 +118,11 @@ def _reuse(
     same = {one.key for one in series if fingerprints.get(one.key) == one.fingerprint(settings)}
     if not same:
         return {}, series
-    kept = {}
+    wanted, kept = pa.array(["\0".join(key) for key in same], pa.string()), {}
     for table in SERIES_TABLES:
-        key = [name for name in SERIES_KEY if name in table.key]
-        # A table with no scope holds whole projects.
-        wanted = ["\0".join(k[: len(key)]) for k in same if len(key) > 2 or k[2] == "project"]
         rows = earlier.table(table)
-        joined = pc.binary_join_element_wise(*(rows[name] for name in key), "\0")
-        kept[table.name] = rows.filter(pc.is_in(joined, pa.array(wanted, pa.string()))).cast(
-            table.schema
-        )
+        keys = pc.binary_join_element_wise(*(rows[name] for name in SERIES_KEY), "\0")
+        kept[table.name] = rows.filter(pc.is_in(keys, wanted)).cast(table.schema)
     return kept, [one for one in series if one.key not in same]
 
 

@@ -16,7 +16,14 @@ from pipeline.tables.answers import (
     TIME_TO_FIX,
 )
 from pipeline.tables.declaration import Table
-from pipeline.tables.results import OUTLOOKS, PROJECT_KEY, PROJECTS, SERIES, UNUSUAL_MONTHS
+from pipeline.tables.results import (
+    OUTLOOKS,
+    PROJECT_KEY,
+    PROJECTS,
+    RELEASE_OUTLOOKS,
+    SERIES,
+    UNUSUAL_MONTHS,
+)
 from pipeline.tables.studies import STUDIES
 from pipeline.workspace.snapshots import Snapshot
 from pipeline.workspace.versions import FORMAT_VERSION
@@ -88,19 +95,19 @@ def _current_releases(snapshot: Snapshot) -> dict[tuple[str, str], Row]:
     releases = snapshot.table(RELEASES).filter(pc.field("current"))
     names = [*PROJECT_KEY, "release"]
 
-    def of_current(table: Table) -> dict[tuple[str, str], list[Row]]:
+    def of_current(table: Table) -> dict[tuple[str, str], list[Any]]:
         return _grouped(
             snapshot.table(table).join(releases.select(names), names, None, "left semi")
         )
 
-    comparisons = of_current(RELEASE_COMPARISONS)
+    comparisons, outlooks = of_current(RELEASE_COMPARISONS), of_current(RELEASE_OUTLOOKS)
     current = {}
     for key, (release,) in _grouped(releases).items():
         measures = {row["measure"]: row for row in comparisons.get(key, ())}
         current[key] = release | {
             "comparison": measures.get("bugs"),
             "critical_comparison": measures.get("critical_share"),
-            "forecast": None,
+            "forecast": outlooks.get(key, [None])[0],
         }
     return current
 

@@ -11,7 +11,14 @@ from pipeline.tables.answers import (
 )
 from pipeline.tables.core import MONTH
 from pipeline.tables.declaration import Column, Table
-from pipeline.tables.keys import PROJECT_COLUMNS, PROJECT_KEY, REASON, STATUS, forecast_range
+from pipeline.tables.keys import PROJECT_COLUMNS, PROJECT_KEY, REASON, STATUS
+from pipeline.tables.outlooks import (
+    BACKTESTS,
+    FORECASTS,
+    OUTLOOKS,
+    RELEASE_OUTLOOKS,
+    UNUSUAL_MONTHS,
+)
 
 _VERDICTS = ("falling", "steady", "rising")
 
@@ -143,64 +150,11 @@ CURVES = Table(
     key=(*SERIES_KEY, "month"),
 )
 
-OUTLOOKS = Table(
-    "outlooks",
-    "Each project's forecast total over the horizon, and the forecaster's record on it.",
-    (
-        *PROJECT_COLUMNS,
-        STATUS,
-        REASON,
-        Column("first_month", "date", "The first month forecast."),
-        *forecast_range("the counted bugs over the horizon"),
-        Column("naive", "number", "The last 12 months' total, scaled to the horizon."),
-        Column("backtest_cuts", "integer", "Past forecasts that were scored.", required=True),
-        Column("backtest_reason", "string", "Why there are none."),
-        Column("error", "number", "Their mean absolute error, on the scale of ln(1 + count)."),
-        Column("naive_error", "number", "The naive forecast's, on the same cuts."),
-        Column("error_ratio", "number", "`error` over `naive_error`; below 1 beats the naive."),
-        Column("coverage", "number", "The share of their intervals that held the truth."),
-        Column("interval_score", "number", "Their mean interval score, on the same scale."),
-    ),
-    key=PROJECT_KEY,
-)
-
-FORECASTS = Table(
-    "forecasts",
-    "Each project's forecast, month by month.",
-    (*PROJECT_COLUMNS, MONTH, *forecast_range("the month's counted bugs")),
-    key=(*PROJECT_KEY, "month"),
-)
-
-BACKTESTS = Table(
-    "backtests",
-    "Past forecasts, each made from the months before `month` alone.",
-    (
-        *PROJECT_COLUMNS,
-        MONTH,
-        Column("actual", "integer", "Counted bugs over the horizon that followed.", required=True),
-        *forecast_range("that total"),
-        Column("naive", "number", "The naive forecast of it."),
-    ),
-    key=(*PROJECT_KEY, "month"),
-)
-
-UNUSUAL_MONTHS = Table(
-    "unusual_months",
-    "Those of the last 12 months that lie far outside their own one-month forecast.",
-    (
-        *PROJECT_COLUMNS,
-        MONTH,
-        Column("actual", "integer", "Counted bugs.", required=True),
-        *forecast_range("the month"),
-        Column("direction", "string", "Which way.", required=True, values=("high", "low")),
-    ),
-    key=(*PROJECT_KEY, "month"),
-)
-
 # These depend on one series' counts alone, so they are kept while its fingerprint stays.
-SERIES_TABLES = (SERIES, FITS, CURVES, OUTLOOKS, FORECASTS, BACKTESTS, UNUSUAL_MONTHS)
+SERIES_TABLES = (SERIES, FITS, CURVES)
+OUTLOOK_TABLES = (OUTLOOKS, FORECASTS, BACKTESTS, UNUSUAL_MONTHS, RELEASE_OUTLOOKS)
 ANSWER_TABLES = (
     *(RELEASES, RELEASE_CURVES, RELEASE_COMPARISONS, COMPONENT_OUTLOOKS),
     *(TIME_TO_FIX, FIX_CURVES),
 )
-PROJECT_TABLES = (PROJECTS, TALLIES, NOTICES, *SERIES_TABLES, *ANSWER_TABLES)
+PROJECT_TABLES = (PROJECTS, TALLIES, NOTICES, *SERIES_TABLES, *OUTLOOK_TABLES, *ANSWER_TABLES)
