@@ -5,27 +5,8 @@ import pandas as pd
 import pytest
 
 from pipeline.assess import growth
-from pipeline.assess.versions import release_line
-from pipeline.config.loading import build_config
-from pipeline.run import Stages
-from tests.exports import fading, filings, write_export
-
-
-class Run:
-    """Each keyword in `sources` is a file source with those rows."""
-
-    def __init__(self, folder, sources, saved_on="2019-01-01", **sections):
-        for name, rows in sources.items():
-            write_export(folder / f"{name}.csv", rows)
-        files = {n: {"kind": "file", "path": f"{n}.csv", "saved_on": saved_on} for n in sources}
-        result = Stages(build_config({"sources": files, **sections}, folder)).refresh()
-        self.path = result.snapshot
-        self.summary = json.loads((self.path / "summary.json").read_text())
-        self.manifest = json.loads((self.path / "manifest.json").read_text())
-
-    def table(self, name, *index):
-        rows = pd.read_parquet(self.path / f"{name}.parquet")
-        return rows.set_index(list(index)) if index else rows
+from tests.exports import fading, filings
+from tests.pipeline.assess.assessed import Run
 
 
 def test_a_fading_project_is_recognised(tmp_path):
@@ -64,17 +45,6 @@ def test_a_stray_early_bug_does_not_start_the_clock(tmp_path):
     )
     assert (series["first_month"], series["bugs"]) == (date(2015, 1, 1), sum(fading()))
     assert "stray" in series["note"]
-
-
-@pytest.mark.parametrize(
-    ("versions", "line"),
-    [
-        *[("2.4.7", "2.4"), ("2.10", "2.10"), ("1:2.11z-4", "2.11"), ("2.0-HEAD", "2.0")],
-        *[("2.10.1 2.9.3", "2.9"), ("3.4.0, 3.3.1", "3.3"), ("v7", "7"), ("HEAD", ""), ("", "")],
-    ],
-)
-def test_release_lines(versions, line):
-    assert release_line(versions) == line
 
 
 RELEASES = (
@@ -146,31 +116,6 @@ def test_an_export_that_ends_early_holds_a_joined_project_back_unless_it_was_suc
     (both,) = (project for project in run.summary["projects"] if project["project"] == "Both")
     assert both["forecast"]["first_month"] == forecast_from
     assert any("no data from 2017-12 to 2020-01" in w for w in run.summary["warnings"]) == warned
-
-
-def test_time_to_fix_censors_open_bugs_and_keeps_estimates_apart(tmp_path):
-    def fixed(days, column):
-        return {"opened_at": "2018-01-01", "status": "fixed", column: f"2018-01-{1 + days:02}"}
-
-    exact = [fixed(days, "closed_at") for days in (1, 2, 3, 4, 5, 6)]
-    still_open = [{"opened_at": "2018-01-01"}] * 3
-    rows = (
-        exact
-        + still_open
-        + [{**row, "project": "vague"} for row in exact[:5] + [fixed(20, "updated_at")] * 6]
-    )
-    run = Run(tmp_path, {"s": rows})
-    fixes = run.table("time_to_fix", "project", "severity", "quality")
-    # Of nine bugs the fifth is fixed on day 5; without the open ones the median would be 3.
-    assert fixes.loc[("frob", "all", "exact"), ["median_days", "censored"]].tolist() == [5, 3]
-    assert fixes.loc[("vague", "all", "exact"), ["median_days", "status"]].tolist() == [
-        3,
-        "assumption-broken",
-    ]
-    assert fixes.loc[("vague", "all", "estimated"), "median_at_most"] == 20
-    assert [p["time_to_fix"]["quality"] for p in run.summary["projects"]] == ["exact", "estimated"]
-    curve = run.table("fix_curves", "project", "severity", "days").loc[("frob", "all", 7)]
-    assert curve["share_unfixed"].item() == pytest.approx(1 / 3)
 
 
 def test_a_spike_is_flagged(tmp_path):
