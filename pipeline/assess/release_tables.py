@@ -16,7 +16,6 @@ from pipeline.tables.answers import FIRST_MONTHS, RELEASE_COMPARISONS, RELEASE_C
 _CURVE_MONTHS = 36
 _CURVES_KEPT = 6
 _COMPARED_MONTHS = max(FIRST_MONTHS)
-_BEFORE_RECORDS = 90  # days; a release that began this long before any report was not seen young
 
 
 class _Ages:
@@ -71,7 +70,7 @@ def release_tables(source: ScreenedSource, found: list[list[Release]]) -> dict[s
 
 def _seen(one: Screened, start: float, months: int) -> int:
     """How many of a release's first months have all their reports."""
-    if start < one.first_day - _BEFORE_RECORDS:
+    if one.precedes_records(start):
         return 0
     for silence in one.silences:
         if silence.end > start and silence.start < one.until:

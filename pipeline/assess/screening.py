@@ -16,6 +16,7 @@ from pipeline.workspace.manifests import Manifest
 # What a small project must have in an event of its whole source to count as caught up in it.
 _FEWEST_CAUGHT = 5
 _LEAST_SHARE_CAUGHT = 0.2
+_BEFORE_RECORDS = 90  # days
 _SILENT_DAYS = 5  # a month with more is left out
 
 
@@ -37,6 +38,10 @@ class Screened:
         """When its first counted bug that was not imported was filed."""
         bugs = self.project.source_bugs
         return float(bugs.opened_on[self.rows[0]]) if len(self.rows) else self.observed_until
+
+    def precedes_records(self, day: float) -> bool:
+        """Whether the months after `day` were not seen, rather than empty."""
+        return day < self.first_day - _BEFORE_RECORDS
 
     @property
     def is_silent(self) -> bool:

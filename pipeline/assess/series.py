@@ -80,9 +80,10 @@ def _from_first_bug(one: Screened, scope: str, name: str, rows: np.ndarray) -> S
 
 def _release(one: Screened, release: Release) -> Series:
     bugs, rows = one.project.source_bugs, _complete(one, release.rows)
-    if release.start is None:
+    start = release.start
+    if start is None or (release.basis == "tracker" and one.precedes_records(start)):
         return _from_first_bug(one, "release", release.name, rows)
-    start, end = release.start, min(release.end, float(first_days_of(np.array(one.end_month))))
+    end = min(release.end, float(first_days_of(np.array(one.end_month))))
     early = int(bugs.opened_on[rows].searchsorted(start))
     first, last = months_of_days(np.array([start, end - 1])).tolist()
     edges = first_days_of(np.arange(first, last + 2 if start < end else first + 1))

@@ -38,6 +38,6 @@ def test_zookeeper(tmp_path):
 def test_projects_that_were_saved_earlier_are_silent_and_the_others_are_not(tmp_path):
     projects = analysed("data/apache-jira-2018.csv", tmp_path).summary["projects"]
     kinds = {p["project"]: [notice["kind"] for notice in p["notices"]] for p in projects}
-    silent = dict.fromkeys(("HDFS", "MAPREDUCE", "YARN"), ["silence"])
+    silent = {name: ["silence"] for name in ("HDFS", "MAPREDUCE", "YARN")}
     assert kinds == {"AMQ": [], "HADOOP": [], **silent}
     assert projects[2]["forecast"]["lower"] > 150

@@ -74,7 +74,11 @@ def test_a_number_that_outlasts_the_releases_below_it_is_a_branch(tmp_path):
 
 
 def test_a_version_that_only_its_developers_use_is_not_out(tmp_path):
-    rows = ROWS + spread([0] * 30 + [8] * 18, version="1.1.1") + spread([0] * 40 + [1] * 8, version="2.0")
+    rows = (
+        ROWS
+        + spread([0] * 30 + [8] * 18, version="1.1.1")
+        + spread([0] * 40 + [1] * 8, version="2.0")
+    )
     releases = assessed(tmp_path, rows).table("releases", "release")
     assert (releases.loc["2.0", "kind"], releases.loc["1.1", "current"]) == ("pre-release", True)
 

@@ -31,7 +31,9 @@ def test_time_to_fix_censors_open_bugs_and_keeps_estimates_apart(tmp_path):
 
 
 def test_where_most_bugs_close_unfixed_there_is_no_median(tmp_path):
-    refused = [{**row, "status": "closed", "resolution": "WONTFIX"} for row in fixed(spread([6] * 5))]
+    refused = [
+        {**row, "status": "closed", "resolution": "WONTFIX"} for row in fixed(spread([6] * 5))
+    ]
     rows = refused + fixed(spread([4] * 5), days=100) + spread([0] * 40 + [1], project="other")
     fix = Run(tmp_path, {"s": rows}, fitting=QUICK).summary["projects"][0]["time_to_fix"]
     assert (fix["fixed"], fix["closed_unfixed"], fix["median_days"]) == (20, 30, None)
