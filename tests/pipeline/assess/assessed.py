@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pandas as pd
 
+from pipeline.assess import inputs
 from pipeline.config.loading import build_config
 from pipeline.run import Stages
 from tests.exports import write_export
@@ -28,6 +29,12 @@ class Run:
     def table(self, name, *index):
         rows = pd.read_parquet(self.path / f"{name}.parquet")
         return rows.set_index(list(index)) if index else rows
+
+
+def with_manifest(monkeypatch, **facts):
+    """As if the source `s` had told these facts while it was read."""
+    read = inputs.built_manifests
+    monkeypatch.setattr(inputs, "built_manifests", lambda config: {"s": read(config)["s"] | facts})
 
 
 def spread(counts, year=2015, **fields):

@@ -2,7 +2,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from tests.pipeline.assess.assessed import QUICK, Run, fixed, spread
+from tests.pipeline.assess.assessed import QUICK, Run, fixed, spread, with_manifest
 
 
 def half_fixed(counts, **fields):
@@ -12,7 +12,8 @@ def half_fixed(counts, **fields):
 
 def imported(count, **fields):
     start = datetime(2015, 1, 1, 9)
-    return fixed([{"opened_at": start + timedelta(seconds=n), **fields} for n in range(count)], 900)
+    rows = [{"opened_at": start + timedelta(seconds=n), **fields} for n in range(count)]
+    return [closed for n, row in enumerate(rows) for closed in fixed([row], 900 + n)]
 
 
 def edited(column, **fields):
@@ -49,6 +50,7 @@ def test_each_event_is_stored_and_warned_of(run):
         "stopped": ("silence", date(2018, 8, 28)),
         "paused": ("silence", date(2017, 12, 28)),
     }
+    assert len(notices) == 6
     assert notices.loc["stopped", "last_day"] == date(2018, 12, 31)
     warnings = run.summary["notice_warnings"]
     assert any("s/edited: 30 closed bugs last changed on 2018-05-05" in w for w in warnings)
@@ -81,8 +83,10 @@ def test_a_silence_is_no_fall_and_no_forecast_of_quiet(projects, name):
     assert project["unusual_months"] == []
 
 
-def test_a_partial_export_marks_what_it_spoils(tmp_path):
-    run = Run(tmp_path, {"s": fixed(spread([3] * 48))}, fitting=QUICK)
+def test_a_partial_export_marks_what_it_spoils(tmp_path, monkeypatch):
+    notice = {"kind": "partial-export", "project": None, "cause": "closed-only", "message": "Hm."}
+    with_manifest(monkeypatch, notices=[notice])
+    run = Run(tmp_path, {"s": half_fixed([3] * 48)}, fitting=QUICK)
     (project,) = run.summary["projects"]
     assert [notice["kind"] for notice in project["notices"]] == ["partial-export"]
     assert "lack open bugs" in project["time_to_fix"]["reason"]

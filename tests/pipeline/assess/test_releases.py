@@ -3,8 +3,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from pipeline.assess import stage
-from tests.pipeline.assess.assessed import QUICK, Run, spread
+from tests.pipeline.assess.assessed import QUICK, Run, spread, with_manifest
 
 LIFE = [30, 24, 18, 12, 12, 9, 9, 6, 6, 3, 3, 3]
 # 1.1 comes out in 2016-07 with a third of 1.0's bugs. Three old bugs were given its version.
@@ -19,13 +18,6 @@ ROWS = (
 
 def assessed(folder, rows=ROWS, **sections):
     return Run(folder, {"s": rows}, **{"fitting": QUICK, **sections})
-
-
-def with_tracker_dates(monkeypatch, dates):
-    def dated(config, manifests, catalogue=stage.Catalogue):
-        return catalogue(config, {"s": {**manifests["s"], "release_dates": {"frob": dates}}})
-
-    monkeypatch.setattr(stage, "Catalogue", dated)
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +83,8 @@ def test_many_small_releases_succeed_a_large_one(tmp_path):
 
 def test_the_trackers_dates_beat_the_estimate(tmp_path, monkeypatch):
     dates = {"1.0.1": "2016-01-01", "1.1.0-rc1": "2016-02-01", "1.1.0": "2016-08-01"}
-    with_tracker_dates(monkeypatch, dates | {"2.0": "2018-12-20", "2.1": "2019-06-01"})
+    dates |= {"2.0": "2018-12-20", "2.1": "2019-06-01"}
+    with_manifest(monkeypatch, release_dates={"frob": dates})
     run = assessed(tmp_path)
     releases = run.table("releases", "release")
     assert releases.loc["1.0", "start_basis"] == "estimated"  # 1.0.1 was not its first
@@ -104,7 +97,8 @@ def test_the_trackers_dates_beat_the_estimate(tmp_path, monkeypatch):
 
 
 def test_the_config_beats_the_tracker(tmp_path, monkeypatch):
-    with_tracker_dates(monkeypatch, {"1.0.0": "2012-01-01", "1.1.0": "2016-08-01"})
+    dates = {"1.0.0": "2012-01-01", "1.1.0": "2016-08-01"}
+    with_manifest(monkeypatch, release_dates={"frob": dates})
     named = {
         "new": {"versions": ["1.1*"], "start": "2016-06-15"},
         "old": {"versions": ["1.0*"]},
