@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from bugtide.snapshot import Snapshot
     from bugtide.workspace import Run, Workspace
     from pipeline.errors import BugtideError, InputError
+    from pipeline.publish.checks import CheckResult
 
-__all__ = ["BugtideError", "InputError", "Run", "Snapshot", "Workspace", "analyze"]
+__all__ = ["BugtideError", "CheckResult", "InputError", "Run", "Snapshot", "Workspace", "analyze"]
 
 # Imported on first use, so that `bugtide --help` does not wait for pandas.
 _HOMES = {
     "BugtideError": "pipeline.errors",
+    "CheckResult": "pipeline.publish.checks",
     "InputError": "pipeline.errors",
     "Run": "bugtide.workspace",
     "Snapshot": "bugtide.snapshot",

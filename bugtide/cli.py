@@ -13,7 +13,8 @@ from pipeline.errors import BugtideError
 app = typer.Typer(
     name="bugtide",
     help="Mine bug trackers into monthly Parquet tables and publish reliability snapshots.",
-    epilog="Exit status: 0 done, 1 failed, 2 bad input or config, 3 published but a source failed.",
+    epilog="Exit status: 0 done, 1 failed, 2 bad input or config, 3 published but a source failed, "
+    "4 a check does not hold.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -24,7 +25,8 @@ for _command in (
     *(starting.init, starting.demo, starting.analyze),
     *(running.refresh, running.rebuild, running.serve),
     *(counts.fit, counts.forecast, counts.backtest, counts.reproduce),
-    *(inspecting.status, inspecting.verify, inspecting.diff, inspecting.export, inspecting.prune),
+    *(inspecting.check, inspecting.status),
+    *(inspecting.verify, inspecting.diff, inspecting.export, inspecting.prune),
 ):
     app.command()(_command)
 

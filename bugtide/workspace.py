@@ -18,6 +18,7 @@ from pipeline.config.loading import load_config
 from pipeline.config.sections import Config
 from pipeline.errors import InputError
 from pipeline.progress import SILENT, log
+from pipeline.publish.checks import CheckResult, run_checks
 from pipeline.tables.core import CORE_TABLES
 from pipeline.workspace.snapshots import find_snapshot
 
@@ -97,6 +98,16 @@ class Workspace:
     def snapshot(self, id: str = "latest") -> Snapshot:
         """The latest snapshot, the `previous` one, or one by its ID or the start of that."""
         return Snapshot(find_snapshot(self._config().workspace, id).path)
+
+    def check(self) -> list[CheckResult]:
+        """Hold the latest snapshot against the config's `checks`."""
+        config = self._config()
+        if not config.checks:
+            raise InputError(
+                f"{self._config_file} has no `checks`. Add one, such as "
+                "`checks: {backlog: {kind: open-critical, at_most: 10}}`."
+            )
+        return run_checks(config)
 
     def export(self, folder: str | Path, *, titles: bool = True) -> dict[str, int]:
         """Write a research data set to a new or empty folder; returns each table's rows."""

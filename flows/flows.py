@@ -14,6 +14,7 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
 
+from flows.announcing import announce_checks
 from flows.artifact import summary_markdown
 from pipeline import console
 from pipeline.archive.ingest import ingest
@@ -218,8 +219,13 @@ def rebuild_flow(config: str, cutoff: datetime | None = None) -> RunResult:
 def update_tables_flow(config: str) -> None:
     """The scheduled half of a refresh. It announces tables that no snapshot shows yet."""
     with _served(config) as stages:
-        failures = stages.update_tables(stages.sources_to_fetch([]), Sweep())
-        is_published = stages.is_published()
+        is_published = True  # a run in which every source fails leaves the snapshot as it is
+        try:
+            failures = stages.update_tables(stages.sources_to_fetch([]), Sweep())
+            is_published = stages.is_published()
+        finally:
+            if is_published:  # else the run that publishes does it
+                announce_checks(stages.config, workspace_resource(config))
     for name, error in failures.items():
         log.warning("%s failed: %s", name, error)
     log.info("Refreshed; %s.", "nothing changed" if is_published else "a snapshot will follow")
@@ -232,6 +238,7 @@ def update_snapshot_flow(config: str) -> RunResult:
     """The triggered half: fit and publish."""
     with _served(config) as stages:
         result = _summarised(stages.update_snapshot({}))
+        announce_checks(stages.config, workspace_resource(config))
     log.info("The latest snapshot is %s.", result.snapshot)
     return result
 

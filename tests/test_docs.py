@@ -3,12 +3,13 @@
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
-import types
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -17,7 +18,7 @@ from bugtide.demo.server import Response, serving
 from pipeline.config.loading import load_config
 from tests.command import bugtide, bugzilla_source, write_config
 from tests.exports import fading, filings, write_export
-from tests.workspaces import Mine, sample_bugs
+from tests.workspaces import sample_bugs
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -79,6 +80,7 @@ def test_configs(page, tmp_path):
 @pages_with("python")
 def test_code(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    write_export(tmp_path / "bugs.csv", filings(fading()))
     if "bugtide-demo" in "".join(blocks(page, "python")):
         bugtide("demo", "--direct")
     namespace = {}
@@ -86,23 +88,44 @@ def test_code(page, tmp_path, monkeypatch):
         run_python(block, namespace)
 
 
-def test_the_example_connector_mines_a_tracker(tmp_path, monkeypatch):
-    from pipeline.sources import registry
-
-    toy = sys.modules["toy"] = types.ModuleType("toy")
-    run_python(blocks(ROOT / "docs" / "extending.md", "python")[0], toy.__dict__)
-    monkeypatch.setitem(registry._MODULES, "toy", "toy")
-    monkeypatch.setitem(registry._MODULES, "mysql", "toy")  # borrowed for its config keys
-    bugs = [{"id": n, "filed": "2020-01-01T00:00:00Z", "state": "open"} for n in range(1, 8)]
+def toy_tracker(states):
+    bugs = [
+        {"id": n, "filed": "2020-01-01T00:00:00Z", "state": state}
+        for n, state in enumerate(states, 1)
+    ]
 
     def tracker(request):
         page = [bug for bug in bugs if bug["id"] > int(request.value("after"))][:3]
         return Response(json.dumps(page).encode(), "application/json")
 
-    with serving(tracker) as url:
-        mine = Mine(tmp_path, {"kind": "mysql", "url": url})
-        mine.refresh()
-    assert list(mine.bugs["outcome"]) == ["open"] * 7
+    return serving(tracker)
+
+
+@pytest.mark.parametrize(
+    ("code", "states"),
+    [
+        (blocks(ROOT / "docs" / "extending.md", "python")[0], ["itching", "scratched"]),
+        ((ROOT / "tests" / "stored" / "connector.py").read_text(), ["open", "fixed"]),
+    ],
+    ids=["the manual's", "written for 0.1"],
+)
+def test_a_tracker_is_one_folder_and_one_line(tmp_path, code, states):
+    for package in ("bugtide", "flows", "pipeline", "models"):
+        shutil.copytree(ROOT / package, tmp_path / package)
+    sources = tmp_path / "pipeline" / "sources"
+    (sources / "toy").mkdir()
+    (sources / "toy" / "__init__.py").write_text(code)
+    (line,) = blocks(ROOT / "docs" / "extending.md", "text")
+    registry = (sources / "registry.py").read_text()
+    (sources / "registry.py").write_text(
+        registry.replace("_MODULES = {\n", "_MODULES = {\n" + line)
+    )
+    with toy_tracker(states * 4) as url:
+        write_config(tmp_path, {"s": {"kind": "toy", "url": url, "queue": "q", "min_interval": 0}})
+        program = "import bugtide; bugtide.Workspace().refresh()"
+        subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
+    bugs = pd.read_parquet(tmp_path / "data" / "tables" / "bugs")
+    assert list(bugs.sort_values("bug_id")["outcome"]) == ["open", "fixed"] * 4
 
 
 def test_the_example_model_recovers_its_parameters(monkeypatch):

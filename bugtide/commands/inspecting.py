@@ -30,6 +30,17 @@ def status(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None
     raise typer.Exit(0 if found.ok else 3 if found.snapshot else 1)
 
 
+def check(config: ConfigFile = DEFAULT_CONFIG, as_json: AsJson = False) -> None:
+    """Hold the latest snapshot against the config's checks. Exits with 4 if one does not hold."""
+    results = bugtide.Workspace(config).check()
+    if as_json:
+        print_json([asdict(result) for result in results])
+    else:
+        for result in sorted(results, key=lambda result: not result.holds):
+            say(f"{'holds' if result.holds else 'FAILS'}  {result.name}: {result.message}")
+    raise typer.Exit(0 if all(result.holds for result in results) else 4)
+
+
 def verify(
     path: Annotated[
         Path | None,

@@ -58,8 +58,8 @@ def _root_causes(invalid: ValidationError) -> list[ErrorDetails]:
 
 def _explain(error: ErrorDetails) -> str:
     steps = [step for step in error["loc"] if step != "[key]"]
-    if steps[:1] == ["sources"] and len(steps) > 2:
-        del steps[2]  # the source's kind, which is no key in the file
+    if steps[:1] in (["sources"], ["checks"]) and len(steps) > 2:
+        del steps[2]  # the kind, which is no key in the file
     place = ".".join(str(step) for step in steps)
     context = error.get("ctx", {})
     match error["type"]:
@@ -71,7 +71,8 @@ def _explain(error: ErrorDetails) -> str:
         case "missing":
             return f"{place} is missing; add it."
         case "union_tag_not_found":
-            return f"{place} needs a kind, such as `kind: bugzilla` or `kind: file`."
+            example = "open-critical" if steps[0] == "checks" else "bugzilla"
+            return f"{place} needs a kind, such as `kind: {example}`."
         case "union_tag_invalid":
             return f"{place}.kind: {context['tag']!r} is not one of {context['expected_tags']}."
         case "value_error":

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, Self, Union
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from pipeline.config.base import ConfigPath, Day, Section, Text, Texts, Zone
+from pipeline.config.checks import Check
 from pipeline.config.sources import FileSource, SomeTexts, Source
 from pipeline.config.studies import Systems
 from pipeline.sources.registry import connectors
@@ -111,6 +112,7 @@ class Config(Section):
     cleaning: Cleaning = Cleaning()
     fitting: Fitting = Fitting()
     systems: Systems = Systems()
+    checks: dict[Text, Check] = Field(default_factory=dict)
     schedule: Schedule = Schedule()
     runner: Runner = Runner()
 
@@ -135,6 +137,18 @@ class Config(Section):
                 raise ValueError(f"the source name {name!r} is taken; choose another")
             taken.add(name.lower())
         return sources
+
+    @field_validator("checks")
+    @classmethod
+    def _known_sources(cls, checks: dict[str, Check], info: ValidationInfo) -> dict[str, Check]:
+        known = info.data.get("sources")
+        for name, check in checks.items():
+            for source in getattr(check, "sources", ()):
+                if known and source not in known:
+                    raise ValueError(
+                        f"{name!r} names {source!r}, which is none of {', '.join(known)}"
+                    )
+        return checks
 
     @property
     def workspace(self) -> Workspace:

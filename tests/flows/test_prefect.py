@@ -1,6 +1,8 @@
 """The flows against a real Prefect server, which `bugtide serve` starts for them all."""
 
+import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -10,6 +12,7 @@ import time
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
+from uuid import uuid4
 
 import pandas as pd
 import psutil
@@ -72,10 +75,15 @@ def served(tmp_path_factory):
         (folder / name).write_text("raise SystemExit('the wrong module')")
     tracker = SampleBugzilla(sample_bugs(30))
     with serving(tracker) as url:
-        config = write_config(folder, {"s": bugzilla_source(url)}, schedule={"cron": "* * * * *"})
+        config = write_config(
+            folder,
+            {"s": bugzilla_source(url)},
+            schedule={"cron": "* * * * *"},
+            checks={"backlog": {"kind": "open-critical", "at_most": 0}},
+        )
         bugtide("refresh", "--direct", "--config", config)
         now = datetime.now(UTC).replace(microsecond=0)
-        tracker.bugs[31] = SampleBug(31, "frob", now, now)
+        tracker.bugs[31] = SampleBug(31, "frob", now, now, severity="critical")
         process = subprocess.Popen(
             [EXECUTABLE, "serve", "--port", str(port)],
             cwd=folder,
@@ -205,6 +213,35 @@ def test_dask_gives_the_local_results_although_a_worker_is_killed(served, tmp_pa
     assert len(list((tmp_path / "data" / "snapshots").glob("2*"))) == 3
     assert contents(through_prefect, "*.parquet") == local
     assert contents(latest(tmp_path / "data"), "*.parquet") == local
+
+
+def test_a_failing_check_becomes_a_message_as_the_manual_shows(served):
+    manual = (Path(__file__).parents[2] / "docs" / "operation.md").read_text("utf-8")
+    program, posted = re.findall(r"(?s)```py\n(.*?)```", manual)[0], []
+
+    def chat(request):
+        posted.append(json.loads(request.body)["text"])
+        return Response(b"", "text/plain")
+
+    def announced():
+        found = {"filter": {"event": {"prefix": ["bugtide.check."]}}}
+        return requests.post(f"{served.api}/events/filter", json=found, timeout=30).json()["events"]
+
+    (event,) = eventually(announced)
+    assert (event["event"], event["payload"]["check"]) == ("bugtide.check.failing", "backlog")
+    with serving(chat) as url:
+        program = program.replace('"https://chat.example.org/hook"', repr(url))
+        environment = {**os.environ, "PREFECT_API_URL": served.api}
+        subprocess.run([sys.executable, "-c", program], env=environment, check=True)
+
+        def repeated():  # the next turn is a minute away, and the automation needs a moment
+            again = {**event, "id": str(uuid4()), "occurred": datetime.now(UTC).isoformat()}
+            del again["received"]
+            requests.post(f"{served.api}/events", json=[again], timeout=30).raise_for_status()
+            time.sleep(1)
+            return posted
+
+        assert "s/frob has 1 open critical bug (limit 0)" in eventually(repeated, 60)[0]
 
 
 def test_a_scheduled_run_finds_a_new_bug_a_snapshot_follows_and_the_server_stops_on_exit(served):
