@@ -3,14 +3,12 @@
 python -m benchmarks.scale [BUGS PROJECTS]
 """
 
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
+
+from benchmarks.cost import Cost, cost_of
 
 _CONFIG = "sources: {debian: {kind: file, path: exports, simulated: true}}\n"
 
@@ -18,7 +16,7 @@ _CONFIG = "sources: {debian: {kind: file, path: exports, simulated: true}}\n"
 _MAKE = """
 import sys
 import pandas as pd
-from benchmarks.scale_data import changed_bugs, simulated_bugs
+from benchmarks.scale_data import LAST_DAY, changed_bugs, simulated_bugs
 bugs = simulated_bugs(int(sys.argv[2]), int(sys.argv[3]))
 bugs.to_csv(f"{sys.argv[1]}/exports/all.csv", index=False)
 first, second = changed_bugs(bugs), changed_bugs(bugs, seed=3)
@@ -26,6 +24,10 @@ first.to_csv(f"{sys.argv[1]}/changed.csv", index=False)
 second["id"] += 100 * (second["id"] > len(bugs))
 again = pd.concat([bugs, first, second]).drop_duplicates("id", keep="last").sort_values("id")
 again.to_csv(f"{sys.argv[1]}/again.csv", index=False)
+later = changed_bugs(again, seed=4, day=LAST_DAY + pd.Timedelta(days=20))
+pd.concat([again, later]).drop_duplicates("id", keep="last").to_csv(
+    f"{sys.argv[1]}/next-month.csv", index=False
+)
 """
 _PANDAS = """
 import sys
@@ -50,42 +52,55 @@ main([sys.argv[2], "--direct", "--config", f"{sys.argv[1]}/config.yaml"])
 """
 
 
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    cpu_seconds: float
-    gibibytes: float
-
-
 def main(bugs: int = 1_000_000, projects: int = 20_000) -> None:
     print(f"{bugs:,} simulated bugs in {projects:,} projects")
     with tempfile.TemporaryDirectory() as scratch:
         whole = _workspace(Path(scratch, "whole"), bugs, projects)
         tenth = _workspace(Path(scratch, "tenth"), bugs // 10, projects // 10)
         pandas, tables = _short_steps(whole)
-        _run(_TABLES, tenth)
-        small = _measure("rebuild, a tenth", _COMMAND, tenth, "rebuild")
-        rebuild = _measure("rebuild", _COMMAND, whole, "rebuild")
-        (whole / "changed.csv").rename(whole / "exports" / "changed.csv")
-        delta = _measure("refresh, 100 changes in a new file", _COMMAND, whole, "refresh")
-        (whole / "again.csv").rename(whole / "exports" / "all.csv")
-        again = _measure("refresh, 100 changes in a whole export", _COMMAND, whole, "refresh")
+        small = _refresh(tenth).show("CSV to the published report, a tenth")
+        report = _refresh(whole).show("CSV to the published report")
+        delta = _refresh(whole, "changed.csv", "changed.csv").show("100 changes in a new file")
+        again = _refresh(whole, "again.csv").show("100 changes in a whole export")
+        month = _refresh(whole, "next-month.csv").show("the first refresh of a new month")
+        dask = _on_cluster(whole).show("rebuild on a local Dask cluster")
     print()
     for name, cost, base, target in (
-        ("CSV to tables / pandas", tables, pandas, 5),
-        ("rebuild / rebuild of a tenth", rebuild, small, 12),
-        ("refresh from a new file / rebuild", delta, rebuild, 0.1),
-        ("refresh from a whole export / rebuild", again, rebuild, 0.1),
+        ("CSV to tables / pandas", tables, pandas, 3.5),
+        ("CSV to the published report / pandas", report, pandas, 50),
+        ("100 changes in a new file / pandas", delta, pandas, 6),
+        ("100 changes in a whole export / pandas", again, pandas, 6),
+        ("new month / pandas", month, pandas, 25),
+        ("rebuild on Dask / pandas", dask, pandas, "none"),
+        ("ten times the bugs", report, small, 11),
     ):
-        wall, cpu = cost.seconds / base.seconds, cost.cpu_seconds / base.cpu_seconds
-        print(f"{name:40} {wall:7.3f} wall {cpu:7.3f} CPU   (target {target})")
-    print(f"{'peak memory of the rebuild, GiB':40} {rebuild.gibibytes:7.3f}{'':19}(target 2)")
+        print(f"{name:44} {cost.seconds / base.seconds:7.1f}   (target {target})")
+    peak = max(cost.gibibytes for cost in (tables, report, delta, again, month))
+    print(f"{'peak memory of all processes, GiB':44} {peak:7.2f}   (target 2)")
+
+
+def _refresh(folder: Path, export: str | None = None, name: str = "all.csv") -> Cost:
+    if export:
+        (folder / export).rename(folder / "exports" / name)
+    return cost_of(_COMMAND, folder, "refresh")
+
+
+def _on_cluster(folder: Path) -> Cost:
+    """The cluster runs already, so only the wall time covers its work."""
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        runner = f"runner: {{dask_scheduler: '{cluster.scheduler_address}'}}\n"
+        (folder / "config.yaml").write_text(_CONFIG + runner)
+        return cost_of(_COMMAND, folder, "rebuild")
 
 
 def _workspace(folder: Path, bugs: int, projects: int) -> Path:
     (folder / "exports").mkdir(parents=True)
     (folder / "config.yaml").write_text(_CONFIG)
-    _run(_MAKE, folder, bugs, projects)
+    cost_of(_MAKE, folder, bugs, projects)
     return folder
 
 
@@ -93,38 +108,11 @@ def _short_steps(folder: Path) -> tuple[Cost, Cost]:
     """These take seconds and vary, so they run in turns and each one's median run counts."""
     runs: dict[str, list[Cost]] = {_PANDAS: [], _TABLES: []}
     for _ in range(5):
-        shutil.rmtree(folder / "data", ignore_errors=True)
         for program, costs in runs.items():
-            costs.append(_run(program, folder))
+            costs.append(cost_of(program, folder))
+        shutil.rmtree(folder / "data")
     pandas, tables = (sorted(costs, key=lambda cost: cost.seconds)[2] for costs in runs.values())
-    return _shown("pandas: read, parse, count", pandas), _shown("CSV to tables", tables)
-
-
-def _measure(name: str, program: str, *arguments: object) -> Cost:
-    return _shown(name, _run(program, *arguments))
-
-
-def _shown(name: str, cost: Cost) -> Cost:
-    print(
-        f"{name:40} {cost.seconds:7.1f} s {cost.cpu_seconds:7.1f} s CPU {cost.gibibytes:6.2f} GiB",
-        flush=True,
-    )
-    return cost
-
-
-def _run(program: str, *arguments: object) -> Cost:
-    started = time.perf_counter()
-    with tempfile.TemporaryFile() as output:
-        command = [sys.executable, "-c", program, *map(str, arguments)]
-        child = subprocess.Popen(command, stdout=output, stderr=output)
-        _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            output.seek(0)
-            raise RuntimeError(output.read().decode())
-    unit = 2**30 if sys.platform == "darwin" else 2**20
-    return Cost(
-        time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit
-    )
+    return pandas.show("pandas: read, parse, count"), tables.show("CSV to tables")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 FIRST_DAY, LAST_DAY = pd.Timestamp("1996-01-01"), pd.Timestamp("2025-12-15")
+_NEXT_DAY = LAST_DAY + pd.Timedelta(days=1)
 _SEVERITIES = {
     **{"critical": 0.02, "grave": 0.03, "serious": 0.08, "important": 0.14},
     **{"normal": 0.43, "minor": 0.11, "wishlist": 0.19},
@@ -49,15 +50,16 @@ def simulated_bugs(bugs: int, projects: int, seed: int = 1) -> pd.DataFrame:
     return table
 
 
-def changed_bugs(table: pd.DataFrame, count: int = 100, seed: int = 2) -> pd.DataFrame:
-    """A day later: half are new, and half are old bugs now closed with another severity."""
+def changed_bugs(
+    table: pd.DataFrame, count: int = 100, seed: int = 2, day: pd.Timestamp = _NEXT_DAY
+) -> pd.DataFrame:
+    """On `day`: half are new, and half are old bugs now closed with another severity."""
     random = np.random.default_rng(seed)
-    tomorrow = LAST_DAY + pd.Timedelta(days=1)
     old = table[table["status"] == "pending"].sample(count // 2, random_state=random)
-    old = old.assign(status="done", severity="minor", last_modified=tomorrow)
+    old = old.assign(status="done", severity="minor", last_modified=day)
     new = table.sample(count - len(old), random_state=random)
     ids = len(table) + 1 + np.arange(len(new))
-    new = new.assign(id=ids, status="pending", arrival=tomorrow, last_modified=tomorrow)
+    new = new.assign(id=ids, status="pending", arrival=day, last_modified=day)
     return pd.concat([old, new])
 
 

@@ -3,8 +3,10 @@
 import json
 import sys
 import threading
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import Any
 
 from pipeline.console import inert, wrapped
@@ -12,6 +14,7 @@ from pipeline.progress import Progress, log
 from pipeline.workspace.storage import plain
 
 _PIPE_WIDTH = 200
+_SECONDS_BETWEEN_LINES = 15
 
 
 def say(text: str = "") -> None:
@@ -65,15 +68,25 @@ class _Bars(Progress):
 
 
 class _Lines(Progress):
-    """For a log file: one line when each step starts."""
+    """For a log file: a line when each step starts, and now and then while it lasts."""
 
     def __init__(self) -> None:
-        self._started: set[str] = set()
+        self._starts: dict[str, tuple[float, int]] = {}
+        self._last_line: dict[str, float] = {}
 
     def update(self, step: str, done: int, total: int | None = None) -> None:
-        if step not in self._started:
-            self._started.add(step)
+        now = time.monotonic()
+        if step not in self._starts:
+            self._starts[step], self._last_line[step] = (now, done), now
             log.info("%s...", step)
+        elif now - self._last_line[step] >= _SECONDS_BETWEEN_LINES and done != total:
+            self._last_line[step] = now
+            started, before = self._starts[step]
+            if total and before < done < total:
+                left = timedelta(seconds=round((now - started) * (total - done) / (done - before)))
+                log.info("%s: %s of %s, about %s left", step, f"{done:,}", f"{total:,}", left)
+            else:
+                log.info("%s: %s so far", step, f"{done:,}")
 
 
 @contextmanager
@@ -85,7 +98,6 @@ def progress() -> Iterator[Progress]:
     from rich.console import Console
 
     columns = (rich.TextColumn("{task.description}"), rich.BarColumn(), rich.MofNCompleteColumn())
-    with rich.Progress(
-        *columns, rich.TimeElapsedColumn(), console=Console(stderr=True), transient=True
-    ) as bars:
+    times = (rich.TimeElapsedColumn(), rich.TextColumn("left:"), rich.TimeRemainingColumn())
+    with rich.Progress(*columns, *times, console=Console(stderr=True), transient=True) as bars:
         yield _Bars(bars)
