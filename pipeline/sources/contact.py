@@ -1,14 +1,19 @@
 """First contact with a tracker: from an address in a browser to a source, and a trial of it."""
 
+import difflib
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 from urllib.parse import parse_qs, unquote, urlsplit
 
 from pipeline.errors import InputError
 from pipeline.sources.client import Client
+from pipeline.sources.replies import Reply, decode_json
+
+_MOST_COUNTED_PAGES = 4
 
 
 @dataclass(frozen=True)
@@ -36,16 +41,19 @@ class Proposal:
     name: str
     keys: Mapping[str, Any]  # besides `kind`
     key_place: str = ""  # where to get an API key, if the tracker takes one
+    note: str = ""  # what the address leaves open
 
 
 @dataclass(frozen=True)
 class Trial:
     """What a full fetch would come to. A source that would fail raises instead."""
 
-    bugs: int | None  # None where the tracker does not tell
-    requests: int | None = 0
+    bugs: int
+    requests: int = 0
     key_accepted: bool = False  # the tracker showed that it knows the key
     at_least: bool = False  # the counting stopped early
+    hourly_limit: int | None = None  # the tracker's own
+    bugs_a_minute: int | None = None  # for a source that takes no requests
     notes: Sequence[str] = ()
 
 
@@ -54,12 +62,13 @@ class Contact:
     # Given a live source and its client, or any other source and None.
     try_out: Callable[[Any, Any], Trial]
     recognise: Callable[[Address], Proposal | None] = lambda address: None  # offline
-    # Asks the site, for an address that no tracker recognises. It may raise a SourceError.
+    # Asks the site, for an address that no tracker recognises.
     ask: Callable[[Address, Client], Proposal | None] = lambda address, client: None
 
 
 def read_address(text: str) -> Address:
     text = text.strip().strip("<>\"'")
+    text = re.sub(r"^(?:ssh://)?git@([^:/]+)[:/]", r"https://\1/", text)  # as given for cloning
     try:
         parts = urlsplit(text if "://" in text else f"https://{text}")
         host, _ = parts.hostname or "", parts.port
@@ -76,9 +85,35 @@ def read_address(text: str) -> Address:
         host,
         unquote(parts.path).rstrip("/"),
         # The Debian BTS separates its parameters with semicolons.
-        parse_qs(parts.query.replace(";", "&")),
+        parse_qs(re.sub(r";(?=\w+=)", "&", parts.query)),
     )
+
+
+def peek(client: Client, url: str, params: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The JSON object at `url`, or an empty one if the site answers with anything else."""
+
+    def read(reply: Reply) -> dict[str, Any]:
+        try:
+            content = decode_json(reply.body) if reply.status == 200 else None
+        except ValueError:
+            return {}
+        return content if isinstance(content, dict) else {}
+
+    return client.request(url, read, params=params, headers={"Accept": "application/json"})
+
+
+def count_listed(listing: Iterator[Sized]) -> tuple[int, bool]:
+    """The rows on the first few pages, and whether there may be more."""
+    sizes = [len(page) for page in islice(listing, _MOST_COUNTED_PAGES)]
+    return sum(sizes), len(sizes) == _MOST_COUNTED_PAGES and sizes[-1] >= sizes[0]
 
 
 def pages(bugs: int, size: int) -> int:
     return max(math.ceil(bugs / size), 1)
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """For an error: the names most like a wrong one, else the first few."""
+    spelt = {each.casefold(): each for each in known}
+    close = difflib.get_close_matches(name.casefold(), spelt, n=3, cutoff=0.4)
+    return ", ".join(repr(spelt[each]) for each in close or sorted(spelt)[:10])
