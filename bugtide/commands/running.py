@@ -22,10 +22,17 @@ def refresh(
     accept_shrinkage: Annotated[
         bool, typer.Option("--accept-shrinkage", help="Believe a source that lists far fewer bugs.")
     ] = False,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Only try each source, and size up a full fetch."),
+    ] = False,
     direct: Direct = False,
     as_json: AsJson = False,
 ) -> None:
     """Fetch what changed, build the tables, fit and publish."""
+    if dry_run:
+        _try_sources(config, source or [], as_json=as_json)
+        return
     from bugtide.commands.outcome import show_outcome
 
     with opened(config, direct=direct) as workspace:
@@ -33,6 +40,16 @@ def refresh(
             source or (), full=full, accept_shrinkage=accept_shrinkage, direct=direct
         )
     show_outcome(run, as_json=as_json)
+
+
+def _try_sources(config: Path, only: list[str], *, as_json: bool) -> None:
+    from bugtide.commands.dry_run_view import show_findings
+    from pipeline.config.loading import load_config
+    from pipeline.dry_run import dry_run
+    from pipeline.run import Stages
+
+    settings = load_config(config / DEFAULT_CONFIG if config.is_dir() else config)
+    show_findings(dry_run(settings, Stages(settings).sources_to_fetch(only)), as_json=as_json)
 
 
 def rebuild(

@@ -1,11 +1,12 @@
 """Commands that need no config to begin with."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bugtide.commands.options import AsJson, Direct, Encoding
+from bugtide.commands.options import DEFAULT_CONFIG, AsJson, Direct, Encoding
 from bugtide.commands.running import opened
 from bugtide.terminal import say
 from pipeline.errors import InputError
@@ -15,15 +16,48 @@ _STARTER = Path(__file__).parents[1] / "starter.yaml"
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(),
+    url: Annotated[
+        str | None,
+        typer.Option(
+            "--from", metavar="URL", help="A project's page in its tracker; it joins a config too."
+        ),
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="For the source of --from.")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The file, if not config.yaml.")
+    ] = None,
 ) -> None:
-    """Write a commented config.yaml."""
-    path = folder / "config.yaml"
+    """Write a commented config.yaml, or add a source to one from its web address."""
+    path = folder / (config or DEFAULT_CONFIG)
+    flag = "" if path == DEFAULT_CONFIG else f" --config {shlex.quote(str(path))}"
+    if url is not None:
+        _add_source(path, url, name, flag)
+        return
+    if name:
+        raise InputError("--name names the source of --from URL. Give that too.")
     if path.exists():
-        raise InputError(f"{path} exists already. Edit it, or name another folder.")
-    folder.mkdir(parents=True, exist_ok=True)
+        raise InputError(
+            f"{path} exists already. Edit it, add a source with --from URL, or name another folder."
+        )
+    path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(_STARTER.read_bytes())
-    flag = "" if folder == Path() else f" --config {path}"
     say(f"Wrote {path}. Edit its sources, then run: bugtide refresh{flag}")
+
+
+def _add_source(path: Path, url: str, name: str | None, flag: str) -> None:
+    from bugtide.new_source import add_source
+
+    done = "Added this source to" if path.exists() else "Wrote this source to"
+    added = add_source(path, url, name)
+    if added.lines is None:
+        say(f"{path} has this source already, as {added.name}.")
+        return
+    say(f"{done} {path}:\n\n{added.lines}")
+    if added.note:
+        say(added.note)
+    say(f"Try it with: bugtide refresh --dry-run{flag}")
 
 
 def demo(
