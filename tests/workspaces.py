@@ -45,7 +45,7 @@ class Mine:
     """A workspace with one source, called `s`."""
 
     def __init__(self, folder, source, **sections):
-        if source["kind"] != "file":
+        if source["kind"] not in ("file", "debbugs-spool", "udd"):
             source = {"min_interval": 0, **source}
         self.config = build_config({"sources": {"s": source}, **sections}, folder)
 

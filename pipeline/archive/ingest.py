@@ -4,6 +4,7 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from pipeline.archive.bulk import BulkArchiveRecorder
 from pipeline.archive.imports import import_files
 from pipeline.archive.parsed import ParsedArchive
 from pipeline.archive.recorder import ArchiveRecorder, Sweep
@@ -30,9 +31,14 @@ def ingest(
         try:
             if isinstance(source, FileSource):
                 import_files(archive, source, workspace, progress)
-            else:
-                assert isinstance(source, LiveSource)
+            elif isinstance(source, LiveSource):
                 _walk(config, archive, source, sweep or Sweep(), progress, clients)
+            else:
+                notes = workspace.state / "walks" / f"{name}.stamps.npz"
+                with closing(
+                    BulkArchiveRecorder(archive, notes, sweep or Sweep(), progress)
+                ) as bulk:
+                    connectors()[source.kind].fetch(source, bulk)
         finally:
             archive.save()
         health = replace(health, last_success=now)

@@ -15,6 +15,7 @@ from pipeline.clean.merges import earliest_partner
 from pipeline.clean.rewind import rewind
 from pipeline.config.sections import Cleaning
 from pipeline.config.sources import Source
+from pipeline.sources.declaration import Tracker
 from pipeline.sources.records import PULL_REQUEST
 from pipeline.sources.registry import tracker_named
 from pipeline.sources.words import CLOSED
@@ -42,6 +43,9 @@ class Cleaned:
 
 def clean(state: ArchiveState, context: Context) -> Cleaned:
     records, changes = state.bugs, state.changes
+    for tracker in _trackers(records):
+        if tracker.revise:
+            records, changes = tracker.revise(records, changes, state.facts, context.source)
     if context.cutoff:
         records, changes = rewind(records, changes, context.cutoff)
     is_pull_request = pc.fill_null(pc.equal(records["kind"], PULL_REQUEST), False)
@@ -74,14 +78,21 @@ def _descriptions(records: pa.Table, context: Context) -> dict[str, Any]:
         **{name: records[name] for name in ("bug_id", "opened_at", *PERSON_COLUMNS)},
         **{name: context.people.mask_known(_or_null(text), people) for name, text in texts.items()},
         "project": _projects(records, context),
+        "other_projects": _or_null(records["other_projects"])
+        if "other_projects" in records.column_names
+        else pa.nulls(len(records), pa.string()),
     }
+
+
+def _trackers(records: pa.Table) -> list[Tracker]:
+    return [tracker_named(name) for name in sorted(pc.unique(records["tracker"]).to_pylist())]
 
 
 def _projects(records: pa.Table, context: Context) -> pa.ChunkedArray:
     project = _or_null(records["project"])
-    for name in sorted(pc.unique(records["tracker"]).to_pylist()):
-        if assign := tracker_named(name).projects:
-            project = _or_null(assign(records, project, context.source))
+    for tracker in _trackers(records):
+        if tracker.projects:
+            project = _or_null(tracker.projects(records, project, context.source))
     return pc.fill_null(project, getattr(context.source, "project", None) or context.name)
 
 

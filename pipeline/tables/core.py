@@ -56,6 +56,11 @@ BUGS = Table(
         Column("tracker_resolution", "string", "The tracker's own resolution."),
         Column("tracker_kind", "string", "The tracker's own issue type."),
         Column("labels", "string", "Labels or tags, one a line."),
+        Column(
+            "other_projects",
+            "string",
+            "The further source packages of a Debian bug of several, separated by commas.",
+        ),
     ),
     key=("bug_id",),
 )

@@ -1,7 +1,6 @@
 """The studies of the config's `systems` section. Each method is one module."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -12,7 +11,7 @@ from pipeline.assess.studies.components import study_components
 from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.hardware import study_hardware
 from pipeline.assess.studies.modules import study_modules
-from pipeline.assess.studies.population import population_checksum
+from pipeline.assess.studies.population import list_checksums
 from pipeline.assess.studies.porting import study_porting
 from pipeline.assess.studies.scope import Scope
 from pipeline.assess.studies.stack import study_stack
@@ -24,12 +23,8 @@ _Method = Callable[[Any, Scope, Findings], None]
 
 
 def outside_inputs(config: Config) -> dict[str, str | None]:
-    """The checksum of each file that a study reads besides the tables, by study."""
-    return {
-        name: population_checksum(study.population)
-        for name, study in config.systems.hardware.items()
-        if isinstance(study.population, Path)
-    }
+    """The checksum of each file that a study may read besides the tables."""
+    return list_checksums(config)
 
 
 def run_studies(config: Config, catalogue: Catalogue) -> dict[str, pa.Table]:

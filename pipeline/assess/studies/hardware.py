@@ -1,7 +1,6 @@
 """A population's first failures, in series with hardware."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,21 +17,23 @@ from models.hazard import (
 )
 from models.status import Status
 from pipeline.assess.studies.findings import Findings, NoResultError
-from pipeline.assess.studies.population import read_population
+from pipeline.assess.studies.packages import Packages
 from pipeline.assess.studies.scope import DATA, DAYS_PER_MONTH, Scope
 from pipeline.assess.studies.wording import listing, percent, rounded
 from pipeline.config.studies import HardwareStudy, Part
-from pipeline.errors import InputError
-from pipeline.sources.debbugs.source import DebbugsSource
 
 _LINE = "linear hazard"
 _SYSTEM = "system"
 _UNITS = {"a": "per month²", "b": "per month", "rate": "per month", "alpha": "months"}
+_MOST_NAMED = 5
 _SMALL_POPULATION = 100  # below it, one standard error of an observed reliability can pass 0.05
 
 
 def study_hardware(study: HardwareStudy, scope: Scope, findings: Findings) -> None:
-    table, caveat = _life_table(study, scope, findings)
+    packages = Packages(findings.name, study, scope)
+    findings.packages(packages.ranking())
+    table, caveat = _life_table(study, packages, scope, findings)
+    unmatched = "" if isinstance(study.population, int) else _unmatched(packages)
     compared = fit_hazards(table)
     fits: dict[str, HazardFit[Any]] = {
         _LINE: compared.linear,
@@ -49,9 +50,9 @@ def study_hardware(study: HardwareStudy, scope: Scope, findings: Findings) -> No
 
     errors = {name: fit.rmse for name, fit in fits.items() if fit.rmse is not None}
     if not errors:
-        raise NoResultError(compared.linear.reason)
+        raise NoResultError(compared.linear.reason.rstrip(".") + unmatched)
     used = _LINE if compared.linear.status is Status.OK else min(errors, key=errors.__getitem__)
-    sentences = [_observation(table, caveat), _comparison(used, fits[used], errors)]
+    sentences = [_observation(table, caveat, unmatched), _comparison(used, fits[used], errors)]
     if study.parts and (law := fits[used].model):
         parts = [_hardware_part(*item) for item in study.parts.items()]
         system = system_reliability(law, parts, np.linspace(0, scope.months, 61))
@@ -60,36 +61,37 @@ def study_hardware(study: HardwareStudy, scope: Scope, findings: Findings) -> No
     findings.conclude(sentences, rests_on=[DATA, used])
 
 
-def _life_table(study: HardwareStudy, scope: Scope, findings: Findings) -> tuple[LifeTable, str]:
+def _life_table(
+    study: HardwareStudy, packages: Packages, scope: Scope, findings: Findings
+) -> tuple[LifeTable, str]:
     """The table, and what a reader must know about its population, if anything."""
-    reported = {project.name.casefold() for project in scope.projects}
-    asked = _asked_of_trackers(scope)
-    size, members = _population(study, reported, asked)
-    inside = [project for project in scope.projects if project.name.casefold() in members]
-    names, periods = [], []
-    for project in inside:
-        months = np.unique(scope.periods(project)).tolist()
-        names += [project.name.casefold()] * len(months)
-        periods += months
-    table = life_table(first_failures(names, periods, scope.months), size)
+    size, members, reported, asked = (
+        packages.size,
+        packages.members,
+        packages.reported,
+        packages.asked,
+    )
+    table = life_table(first_failures(*packages.failures(), scope.months), size)
 
-    doubts = scope.late_start("this population", inside)
-    if asked is not None and (unasked := size - len(members & (asked | reported))):
+    inside = [project for project in scope.projects if project.name.casefold() in members]
+    doubts = scope.late_start("this population", inside) if inside else []
+    is_narrowed = asked is not None and not packages.is_everything
+    if is_narrowed and (unasked := size - len(members & reported.union(asked or ()))):
         doubts.append(
             f"{unasked:,} of the {size:,} packages are not among those fetched and named in "
             "`projects`, so they cannot be seen to fail"
         )
     scope.describe(findings, doubts)
     unreported = size - len(members & reported)
-    packages = {
+    counts = {
         "population": size,
         "failed": sum(table.failures),
         "without any report in the tables": unreported,
         "with reports but outside the population": len(reported - members),
     }
-    findings.values(DATA, packages, "packages")
+    findings.values(DATA, counts, "packages")
     findings.values(DATA, {"observed reliability at the end": table.reliability[-1]})
-    sources = listing(sorted({project.source for project in inside}))
+    sources = listing(sorted({project.source for project in inside or scope.projects}))
     findings.subject = f"{size:,} packages of {sources}, {scope.span}"
     if doubts:
         return table, doubts[0]
@@ -100,39 +102,12 @@ def _life_table(study: HardwareStudy, scope: Scope, findings: Findings) -> tuple
     return table, "so few packages give only rough figures" if size < _SMALL_POPULATION else ""
 
 
-def _asked_of_trackers(scope: Scope) -> set[str] | None:
-    """The packages whose bugs were asked for, with or without result; None if that is unknown."""
-    asked: set[str] = set()
-    for reference, found in scope.matches.items():
-        if reference.endswith("/*"):
-            source = scope.sources.get(found[0].source)
-            if not isinstance(source, DebbugsSource) or source.packages:
-                return None
-            asked |= {name.casefold() for name in source.source_packages}
-    return asked
-
-
-def _population(
-    study: HardwareStudy, reported: set[str], asked: set[str] | None
-) -> tuple[int, set[str]]:
-    """Its size, and those of its members whose names are known."""
-    given, known = study.population, reported | (asked or set())
-    if given is None:
-        return len(known), known
-    if isinstance(given, int):
-        if given < len(reported):
-            raise InputError(
-                f"the population is {given:,}, but `projects` covers {len(reported):,} packages; "
-                "list the population's members instead"
-            )
-        return given, known if len(known) <= given else reported
-    names = read_population(given) if isinstance(given, Path) else given
-    members = {name.casefold() for name in names}
-    if not members & reported:
-        raise InputError(
-            f"none of the population's {len(members):,} packages is among the projects named"
-        )
-    return len(members), members
+def _unmatched(packages: Packages) -> str:
+    """A misspelt name, or one that Debian spells otherwise, would pass for a flawless package."""
+    names = sorted(packages.members - packages.reported)
+    shown = ", ".join(names[:_MOST_NAMED])
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return f"; no report matches {shown}{more}" if names else ""
 
 
 def _hardware_part(name: str, part: Part) -> HardwarePart:
@@ -192,13 +167,13 @@ def _record_system(
     findings.values(_SYSTEM, overstatements, "share of system reliability")
 
 
-def _observation(table: LifeTable, caveat: str) -> str:
+def _observation(table: LifeTable, caveat: str, unmatched: str) -> str:
     failed, at_once = sum(table.failures), table.failures[0]
     rush = f" ({at_once:,} in the first)" if 2 * at_once > failed else ""
     caveat = caveat and f"; {caveat}"
     return (
         f"{failed:,} of {table.population:,} packages had a bug within {len(table.times)} "
-        f"months{rush}, leaving {percent(table.reliability[-1])} without one{caveat}."
+        f"months{rush}, leaving {percent(table.reliability[-1])} without one{caveat}{unmatched}."
     )
 
 

@@ -1,84 +1,103 @@
-"""A population of packages from a file: a list of names, or a Debian Sources or Packages index."""
+"""The files of packages that a config names: a refresh archives them, and studies read that."""
 
-import gzip
-import lzma
-import re
-import zlib
+import json
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
+from pipeline.archive.journal import Entry, Journal, pack
+from pipeline.config.sections import Config
 from pipeline.errors import InputError
-from pipeline.formats.text import decode_text
-from pipeline.workspace.storage import file_checksum
+from pipeline.progress import log
+from pipeline.sources.debbugs.builders import BUILDERS
+from pipeline.sources.debbugs.source import DebianSource
+from pipeline.sources.debbugs.systems.package_list import PackageList
+from pipeline.sources.debbugs.systems.reading import file_content, parse_packages
+from pipeline.workspace.storage import checksum
 
-MAX_BYTES = 256 * 2**20  # packed or unpacked; Debian's largest index is about a fifth of this
-
-_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
-_INDEX_FIELD = re.compile(r"^(Package|Source|Extra-Source-Only):[ \t]*(\S+)", re.M | re.I)
-_HEADINGS = {"package", "packages", "source", "source package", "name", "project"}
-_MOST_HEADING_LINES = 4
-
-
-def population_checksum(path: Path) -> str | None:
-    """None for a file that cannot be used, which its study then reports."""
-    try:
-        return file_checksum(path) if path.is_file() and path.stat().st_size <= MAX_BYTES else None
-    except OSError:
-        return None
+_FOLDER = "_lists"  # in the raw archive; no source's name starts like this
+_FORMAT = "package-list"
 
 
-def read_population(path: Path) -> set[str]:
-    """The packages' names. Messages are published, so they name the file without its folder."""
-    name = f"the population file {path.name}"
-    content = _unpacked(path, name)
-    # Old indexes mix encodings in their maintainers' names; package names are ASCII.
-    is_index = re.search(rb"^Package:", content, re.M)
-    text = content.decode("utf-8-sig", "replace") if is_index else decode_text(content, name)
-    packages = _from_index(text) if re.search("^Package:", text, re.M) else _from_list(text, name)
-    if not packages:
-        raise InputError(f"{name} names no package")
-    return packages
+def archive_package_lists(config: Config) -> None:
+    journal = Journal(config.workspace.raw / _FOLDER)
+    for place, path in _files(config).items():
+        archived = _archived(journal, place, path.name)
+        if archived and not path.exists():
+            log.warning("%s is missing, so its archived copy is used.", path)
+            continue
+        try:
+            content = file_content(path, path.name)
+            if not archived or archived["sha256"] != checksum(content):
+                parse_packages(content, path.name)
+                journal.append_page(_FORMAT, pack(content), path.name, {"place": place})
+        except InputError:
+            if archived:  # an older copy must not hide the fault, which the study reports
+                journal.append("reject", name=path.name, context={"place": place})
 
 
-def _unpacked(path: Path, name: str) -> bytes:
-    if not path.is_file():
-        raise InputError(f"{name} is missing; its path counts from the config's folder")
-    try:
-        with path.open("rb") as file:
-            magic = file.read(6)
-        opener = next((o for start, o in _OPENERS.items() if magic.startswith(start)), open)
-        with opener(path, "rb") as file:
-            content: bytes = file.read(MAX_BYTES + 1)
-    except (OSError, EOFError, lzma.LZMAError, zlib.error):
-        raise InputError(f"{name} is damaged or cannot be read") from None
-    if max(len(content), path.stat().st_size) > MAX_BYTES:
-        raise InputError(f"{name} is too large: the limit is {MAX_BYTES // 2**20} MiB unpacked")
-    return content
+def list_checksums(config: Config) -> dict[str, str | None]:
+    """By place in the config. None for a file that cannot be used, which its study then reports."""
+    journal = Journal(config.workspace.raw / _FOLDER)
+    checksums = {}
+    for place, path in _files(config).items():
+        archived = _archived(journal, place, path.name)
+        checksums[place] = archived["sha256"] if archived else _checksum_now(path)
+    return checksums
 
 
-def _from_index(text: str) -> set[str]:
-    """Source packages, also from an index of binaries, because a Debian project is one."""
-    packages = set()
-    for stanza in re.split(r"\n[ \t\r]*\n", text):
-        fields = {key.lower(): value for key, value in _INDEX_FIELD.findall(stanza)}
-        # Such a source is kept for licence reasons, and is no part of the release.
-        if "package" in fields and fields.get("extra-source-only") != "yes":
-            packages.add(fields.get("source", fields["package"]))
-    return packages
+def read_population(config: Config, study: str, path: Path) -> PackageList:
+    return _read(config, f"systems.hardware.{study}", path, "the population file")
 
 
-def _from_list(text: str, name: str) -> set[str]:
-    packages = []
-    for number, line in enumerate(text.splitlines(), 1):
-        entry = re.sub(r'^```.*|(^"?|\s)#.*', "", line)
-        cells = [bare for cell in re.split("[,;\t]", entry) if (bare := cell.strip().strip('"'))]
-        if len(cells) > 1 or re.search("[<>\0]", entry):
-            raise InputError(
-                f"line {number} of {name} is not one package's name; "
-                "give one name a line, or a Debian Sources or Packages index"
-            )
-        packages += cells
-    # A spreadsheet's column has a heading, perhaps with a title above it.
-    top = enumerate(packages[:_MOST_HEADING_LINES], 1)
-    first = next((place for place, entry in top if entry.casefold() in _HEADINGS), 0)
-    return set(packages[first:])
+def asked_of(config: Config, name: str, source: DebianSource) -> PackageList:
+    """The source's `source_packages` when it was last refreshed."""
+    given, place = source.source_packages, f"sources.{name}"
+    if isinstance(given, Path):
+        return _read(config, place, given, "the package list")
+    # Once a file like dpkg-status is gone, the config reads its name as a package's.
+    if len(given) == 1 and _archived(Journal(config.workspace.raw / _FOLDER), place, given[0]):
+        return _read(config, place, Path(given[0]), "the package list")
+    return source.wanted()
+
+
+def archived_index(config: Config, source: str) -> dict[str, str]:
+    """The builders of binary packages that came with a source's bugs."""
+    journal = Journal(config.workspace.raw / source)
+    pages = (entry for entry in journal.entries if entry.get("format") == BUILDERS)
+    return {k: v for page in pages for k, v in json.loads(journal.read_page(page)).items()}
+
+
+def _files(config: Config) -> dict[str, Path]:
+    given = {
+        **{
+            f"sources.{name}": getattr(s, "source_packages", None)
+            for name, s in config.sources.items()
+        },
+        **{f"systems.hardware.{name}": s.population for name, s in config.systems.hardware.items()},
+    }
+    return {place: path for place, path in given.items() if isinstance(path, Path)}
+
+
+def _archived(journal: Journal, place: str, name: str) -> Entry | None:
+    """The newest copy of the file of this name at this place in the config."""
+    copies = (
+        e for e in reversed(journal.entries) if (e["name"], e["context"]["place"]) == (name, place)
+    )
+    newest = next(copies, None)
+    return newest if newest and newest["kind"] == "page" else None
+
+
+def _read(config: Config, place: str, path: Path, role: str) -> PackageList:
+    """A file that was never archived, as in a workspace of release 0.1, is read where it is."""
+    journal, name = Journal(config.workspace.raw / _FOLDER), f"{role} {path.name}"
+    if not (archived := _archived(journal, place, path.name)):
+        return parse_packages(file_content(path, name), name)
+    if _checksum_now(path) not in (None, archived["sha256"]):
+        log.warning("%s has changed since it was archived. A refresh takes the change in.", path)
+    return parse_packages(journal.read_page(archived), name)
+
+
+def _checksum_now(path: Path) -> str | None:
+    with suppress(InputError):
+        return checksum(file_content(path, path.name))
+    return None

@@ -37,7 +37,7 @@ class Scope:
         catalogue: Catalogue,
         study: HardwareStudy | StackStudy | ComponentStudy | PortingStudy | ModuleStudy,
     ) -> None:
-        self.sources = config.sources
+        self.config = config
         self.level = config.fitting.level
         self.matches = {reference: catalogue.find(reference) for reference in study.projects}
         named = {project.label: project for found in self.matches.values() for project in found}

@@ -1,19 +1,34 @@
-"""The Debian BTS."""
+"""The Debian BTS: over SOAP, from a copy of its spool, and from UDD."""
 
+from pipeline.sources.debbugs.builders import BUILDERS, parse_builders
 from pipeline.sources.debbugs.exports import EXPORTS
-from pipeline.sources.debbugs.logs import LOG, parse_log
-from pipeline.sources.debbugs.projects import one_project_each
-from pipeline.sources.debbugs.source import DebbugsSource
-from pipeline.sources.debbugs.statuses import STATUS, parse_statuses
-from pipeline.sources.debbugs.walk import fetch
+from pipeline.sources.debbugs.revision import revise
+from pipeline.sources.debbugs.soap.logs import LOG, parse_log
+from pipeline.sources.debbugs.soap.statuses import STATUS, parse_statuses
+from pipeline.sources.debbugs.soap.walk import fetch as fetch_soap
+from pipeline.sources.debbugs.source import DebbugsSource, SpoolSource, UddSource
+from pipeline.sources.debbugs.spool.pages import SPOOL, parse_spool
+from pipeline.sources.debbugs.spool.walk import fetch as fetch_spool
+from pipeline.sources.debbugs.udd.pages import UDD, parse_udd
+from pipeline.sources.debbugs.udd.walk import fetch as fetch_udd
 from pipeline.sources.debbugs.words import WORDS
 from pipeline.sources.declaration import Connector, Tracker
 
 TRACKER = Tracker(
     "debbugs",
-    connectors=[Connector(DebbugsSource, fetch)],
-    parsers={STATUS: parse_statuses, LOG: parse_log},
+    connectors=[
+        Connector(DebbugsSource, fetch_soap),
+        Connector(SpoolSource, fetch_spool),
+        Connector(UddSource, fetch_udd),
+    ],
+    parsers={
+        STATUS: parse_statuses,
+        LOG: parse_log,
+        SPOOL: parse_spool,
+        UDD: parse_udd,
+        BUILDERS: parse_builders,
+    },
     exports=EXPORTS,
     words=WORDS,
-    projects=one_project_each,
+    revise=revise,
 )

@@ -1,7 +1,7 @@
 """Debian's saved web pages: lists (pkgreport.cgi) and single bugs (bugreport.cgi)."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -11,19 +11,25 @@ from urllib.parse import unquote
 from lxml import etree
 
 from pipeline.formats.html import of_class, words
-from pipeline.sources.debbugs.statuses import source_packages, versions
+from pipeline.sources.debbugs.events import Event, action_event
+from pipeline.sources.debbugs.fields import (
+    resolution,
+    source_packages,
+    status,
+    unix_time,
+    versions,
+)
+from pipeline.sources.debbugs.replay import replay
 from pipeline.sources.records import Page, Parsed, Record, UnreadableRecord, parse_items
 
 _LABELS = (
     *("Reported by:", "Date:", "Owned by:", "Severity:", "Tags:", "Merged with", "Done:"),
     *("Found in version", "Fixed in version", "Forwarded", "Bug is archived"),
 )
+_UNDATED = 1  # as a time: before any other
 _ONE_SOURCE = re.compile(r"Bugs in source package ([\w.+-]+)(?:$| \(| in )")
 _ONE_BINARY = re.compile(r"Bugs in package [\w.+-]+(?:$| \(| in )")
-_CLOSING = re.compile(
-    r"Marked Bug as done|Bug closed|Reply sent .* You have taken responsibility", re.IGNORECASE
-)
-_REOPENING = re.compile(r"Bug reopened|.* and reopened\b", re.IGNORECASE)
+_DONE_MAIL = re.compile("Reply sent .* You have taken responsibility", re.IGNORECASE)
 
 
 def is_debian_page(root: Any) -> bool:
@@ -94,10 +100,15 @@ def _report(root: Any, number: str, title: str) -> Record:
     packages = [words(link) for line in about for link in line.xpath("a[@class='submitter']")]
     source = " ".join(_linked(about, "src"))
     record = _record(number, title, packages, source, _facts(details[0].iter("p")))
-    record["updated_at"], closed_at = _last_action_and_closing(root)
+    events = list(_events(root, int(number)))
+    life, last = replay(events), max((event.at for event in events), default=_UNDATED)
+    record["opened_at"] = _time(life.cloned_at) or record["opened_at"]
+    record["updated_at"] = _time(last)
     if not record["is_open"]:
-        record["closed_at"] = closed_at or _date_of_done_mail(root)
-        record["closed_is_exact"] = closed_at is not None
+        closed_at = _time(life.closed_at)
+        # A merged partner shows a done mail without an action, and so without the server's time.
+        record["closed_at"] = closed_at if life.is_exact else _date_of_done_mail(root) or closed_at
+        record["closed_is_exact"] = life.is_exact
     return record
 
 
@@ -120,12 +131,6 @@ def _record(
     if not opened_at:
         raise UnreadableRecord("its filing date cannot be read as a date")
     is_open = "Done:" not in facts
-    states = {
-        "done": not is_open,
-        "fixed": "fixed" in listed("Tags:"),
-        "pending-fixed": "pending" in listed("Tags:"),
-        "forwarded": "Forwarded" in facts,
-    }
     return Record(
         bug_id=number,
         tracker="debbugs",
@@ -137,8 +142,8 @@ def _record(
         is_open=is_open,
         archived="Bug is archived" in facts,
         severity=facts.get("Severity:"),
-        status=next((state for state, holds in states.items() if holds), "pending"),
-        resolution="fixed" if not is_open and listed("Fixed in version") else "",
+        status=status(listed("Tags:"), is_open=is_open, forwarded="Forwarded" in facts),
+        resolution=resolution(listed("Fixed in version"), is_open=is_open),
         labels="\n".join(listed("Tags:")),
         merged_with=" ".join(listed("Merged with")),
         reporter=facts.get("Reported by:"),
@@ -163,17 +168,21 @@ def _mail_time(text: str) -> datetime | None:
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-def _last_action_and_closing(root: Any) -> tuple[datetime | None, datetime | None]:
-    """A bug closes at the first close after its last reopening. Old actions have no stamp."""
-    last = closed_at = None
-    is_closed = False
+def _time(seconds: int | None) -> datetime | None:
+    return None if seconds == _UNDATED else unix_time(seconds, "time")
+
+
+def _events(root: Any, bug: int) -> Iterator[Event]:
+    """Actions from before March 2007 have no time."""
+    at = _UNDATED
     for action in root.xpath("//div[@class='infmessage' or @class='msgreceived']"):
         notes = " ".join(comment.text or "" for comment in action.iter(etree.Comment))
         stamp = re.search(r"(?:^| )time:(\d{1,10}) ", notes)
-        at = datetime.fromtimestamp(int(stamp[1]), UTC) if stamp else None
-        last = at or last
-        if _REOPENING.match(action.xpath("string(.//strong)")):
-            closed_at, is_closed = None, False
-        elif not is_closed and _CLOSING.match(words(action)):
-            closed_at, is_closed = at, True
-    return last, closed_at
+        at = int(stamp[1]) if stamp else at
+        event = action_event(action.xpath("string(.//strong)"), at, bug)
+        if _DONE_MAIL.match(words(action)):
+            event = Event(at, "done-mail")
+        if stamp:
+            yield event or Event(at, "last-mail")
+        elif event and event.kind != "clone":
+            yield event._replace(certainty="undated")

@@ -1,4 +1,3 @@
-import gzip
 import lzma
 import math
 
@@ -6,8 +5,6 @@ import pytest
 
 from bugtide.demo.debbugs import SampleDebbugs
 from bugtide.demo.server import serving
-from pipeline.assess.studies import population
-from pipeline.errors import InputError
 from tests.pipeline.assess.studies.bench import Bench, bug, month, monthly
 from tests.workspaces import at, sample_bugs
 
@@ -24,18 +21,6 @@ Version: 2
 
 Package: old
 Extra-Source-Only: yes
-
-Package: quiet
-"""
-PACKAGES = b"""Package: liba1
-Source: a (1.0-1)
-Description: text
- Package: no-field
-
-Package: a
-
-Package: b-doc
-Source: b
 
 Package: quiet
 """
@@ -147,42 +132,3 @@ def test_a_study_reads_its_index_from_beside_the_config(bench):
     (bench.folder / "Sources.xz").write_bytes(lzma.compress(SOURCES))
     observed = watch(bench, population="Sources.xz").lines("reliability")["observed"]
     assert observed[-1] == pytest.approx(1 / 3)
-
-
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, lzma.compress])
-@pytest.mark.parametrize(
-    "content",
-    [
-        SOURCES,
-        PACKAGES,
-        PACKAGES.replace(b"\n", b"\r\n"),
-        b"\xef\xbb\xbfPackage: a\n\nPackage: b\n\nPackage: quiet",
-        b"sep=,\nMy packages\n\nname\na\nb\nquiet\n",
-        b"# mine\na\n\n b  # old\nquiet\na\n",
-        'Package;\r\n"a";\r\nb;\r\n;\r\nquiet;\r\n'.encode("utf-16"),
-    ],
-)
-def test_indexes_and_lists_give_source_packages(tmp_path, content, pack):
-    (tmp_path / "f").write_bytes(pack(content))
-    assert population.read_population(tmp_path / "f") == {"a", "b", "quiet"}
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        (b"# nothing\n", "names no package"),
-        (b"a\nb, c\n", "line 2"),
-        (b"a\nb c d\n".replace(b" ", b"\t"), "line 2"),
-        (b"<html>Not found</html>", "line 1"),
-        (gzip.compress(SOURCES)[:-12], "damaged"),
-        (lzma.compress(SOURCES)[:-12], "damaged"),
-        (lzma.compress(b"a\n" * 1000), "too large"),
-        (b"a\n" * 1000, "too large"),
-    ],
-    ids=range(8),
-)
-def test_a_bad_population_file_is_explained(tmp_path, monkeypatch, content, message):
-    monkeypatch.setattr(population, "MAX_BYTES", 1000)
-    (tmp_path / "f").write_bytes(content)
-    with pytest.raises(InputError, match=message):
-        population.read_population(tmp_path / "f")

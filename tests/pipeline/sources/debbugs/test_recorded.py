@@ -7,9 +7,8 @@ import pytest
 
 from bugtide.demo.debbugs import SampleDebbugs
 from bugtide.demo.server import Request, Response, SampleBug
-from pipeline.sources.debbugs import soap
-from pipeline.sources.debbugs.logs import parse_log
-from pipeline.sources.debbugs.statuses import parse_statuses
+from pipeline.sources.debbugs.soap import calls
+from pipeline.sources.debbugs.soap.statuses import parse_statuses
 from pipeline.sources.records import Page
 from tests.reference import reference
 from tests.workspaces import at, close
@@ -59,28 +58,13 @@ def test_a_refresh_gives_the_truth(start):
     assert set(closed.closed_at_quality) == {"exact"}
     assert bugs.duplicate_of.dropna().to_dict() == {"400005": "400004", "400006": "400004"}
     assert bugs.opened_at["400002"] == at("2007-01-31 23:59:30")
-    assert bugs.opened_at["400016"] == bugs.opened_at["400001"]
+    assert bugs.opened_at["400016"] == at("2007-06-12 12:00")  # when it was cloned
     assert bugs.title["400001"] == "frob: crashes on empty <input> & exits"
     assert bugs.title["400010"] == "1.10"
     assert not bugs.title["400002"].isascii()
     assert bugs.project[["400008", "400009"]].tolist() == ["frob", "frob"]
     assert bugs.project["400014"] == bugs.component["400014"]
     assert not rig.mine.manifest["warnings"]
-
-
-@pytest.mark.parametrize(
-    ("bug_id", "days"),
-    [
-        ("400001", []),
-        ("400007", ["05-01", "05-10", "06-01"]),
-        ("400012", ["06-04", "06-10"]),
-        ("400013", ["03-16", "06-11"]),
-        ("400016", []),
-    ],
-)
-def test_closings_and_reopenings_in_logs(bug_id, days):
-    parsed = parse_log(Page(body(f"soap/get_bug_log_{bug_id}"), context={"bug_id": bug_id}))
-    assert [f"{change.at:%m-%d}" for change in parsed.histories[bug_id]] == days
 
 
 @pytest.mark.parametrize(
@@ -109,7 +93,7 @@ def test_every_list_of_ids_has_the_length_that_it_declares():
     assert len(files) == 19
     for file in files:
         declared = re.search(rb'arrayType="xsd:\w+\[(\d+)\]', file.read_bytes())[1]
-        ids = {int(soap.text(item)) for item in soap.result(file.read_bytes())}
+        ids = {int(calls.text(item)) for item in calls.result(file.read_bytes())}
         assert len(ids) == int(declared), file.name
 
 

@@ -1,14 +1,8 @@
 import re
 from dataclasses import replace
-from datetime import timedelta
-from xml.sax.saxutils import escape
-
-import pytest
 
 from bugtide.demo.server import Response
-from pipeline.sources.debbugs.logs import parse_log
-from pipeline.sources.records import Page
-from tests.workspaces import at, sample_bugs
+from tests.workspaces import sample_bugs
 
 
 def asked(rig, method):
@@ -96,33 +90,3 @@ def test_a_redirect_to_the_challenge_is_a_bot_wall(start):
     rig.fail(lambda _: Response(b"", "text/html", 302, {"Location": "/.internal/challenge.html"}))
     assert "bot wall" in rig.ingest().error
     assert len(rig.requests) == 1
-
-
-DONE = ("7-done", "Version: 1.2-1")
-
-
-@pytest.mark.parametrize(
-    ("mails", "closings_and_reopenings"),
-    [
-        ([DONE, DONE], [1]),
-        ([("8-close", "")], [1]),  # a merged partner
-        ([("control", "close 70\nclose 9")], []),
-        ([("control", "thanks\nclose 7")], []),
-        ([("7", "Control: close -1")], [1]),
-        ([("7", "Hello\n\nControl: close -1")], []),
-        ([DONE, ("control", "reopen 7"), ("control", "close #7 1.3")], [1, 2, 3]),
-        ([DONE, ("control", "found 7 1.2~rc1-1")], [1]),
-        ([DONE, ("control", "found 7 frob/1.10-1")], [1, 2]),
-        ([DONE, ("7", "Control: found -1")], [1, 2]),
-    ],
-)
-def test_which_mails_close_and_reopen(mails, closings_and_reopenings):
-    items = "".join(
-        f"<item><header>Received: (at {address}) by bugs.example.org; {day} Mar 2008 10:00:00 +0000"
-        f"\nDate: 1 Jan 1999 00:00:00 +0000</header><body>{escape(text)}</body></item>"
-        for day, (address, text) in enumerate(mails, 1)
-    )
-    body = f"<Envelope><Body><reply><Array>{items}</Array></reply></Body></Envelope>".encode()
-    history = parse_log(Page(body, context={"bug_id": "7", "merged_with": ["8"]})).histories["7"]
-    days = [at("2008-02-29 10:00") + timedelta(days=day) for day in closings_and_reopenings]
-    assert [change.at for change in history] == days

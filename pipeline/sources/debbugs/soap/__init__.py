@@ -1,0 +1,1 @@
+"""`kind: debbugs`: the BTS over SOAP."""

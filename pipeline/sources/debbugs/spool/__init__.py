@@ -1,0 +1,1 @@
+"""`kind: debbugs-spool`: a local copy of the BTS's own files."""

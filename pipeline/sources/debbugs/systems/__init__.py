@@ -1,0 +1,1 @@
+"""Files that list the packages of a system or of a release."""

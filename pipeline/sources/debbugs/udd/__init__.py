@@ -1,0 +1,1 @@
+"""`kind: udd`: the Ultimate Debian Database, over PostgreSQL."""
