@@ -10,6 +10,11 @@ class Tracker:
         self.bugs = {bug.id: bug for bug in bugs}
         self.cap = 10_000  # shortens pages without a sign
         self.broken = set()  # these fail every reply that would hold them
+        self.lagging = {}  # by id: the earlier time of change under which the index still lists it
+        self.tie_order = lambda bug: bug.id  # among bugs of one second
+
+    def indexed_at(self, bug):
+        return self.lagging.get(bug.id, bug.updated_at)
 
     def fails_on(self, page):
         return any(bug.id in self.broken for bug in page)

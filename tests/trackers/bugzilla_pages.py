@@ -36,7 +36,7 @@ class BugzillaPages(Tracker):
             if (field, test) == ("bug_id", "greaterthan"):
                 found = [bug for bug in found if bug.id > int(value)]
             if (field, test) == ("delta_ts", "greaterthaneq"):
-                found = [bug for bug in found if self._local(bug.updated_at) >= value]
+                found = [bug for bug in found if self._local(self.indexed_at(bug)) >= value]
         by_id = request.value("order") == "bug_id"
         found.sort(key=lambda bug: bug.id if by_id else (bug.status, -bug.id))
         found = found[: min(int(request.value("limit", "500")) or self.cap, self.cap)]

@@ -3,6 +3,7 @@
 Both page by number here, which shifts under edits; GitHub's newer cursors are kinder.
 """
 
+import re
 from datetime import datetime
 from urllib.parse import urlencode
 
@@ -17,16 +18,30 @@ class _Forge(Tracker):
         self.name = "acme/frob"
         self.labels = {}  # by id
         self.extra = {}  # by id: fields to add or replace
-        self.tie_order = lambda bug: bug.id
+        self.link_host = None  # its own idea of its address, if that is not the one asked
+        self.unindexed = set()  # in no list, yet there when asked for
+
+    def _one(self, number):
+        bug = self.bugs.get(int(number))
+        if not bug or bug.project != "frob":
+            return json_reply({"message": "Not Found"}, 404)
+        return SERVER_ERROR if self.fails_on([bug]) else json_reply(self._shown(bug))
+
+    def _shown(self, bug):
+        return {**self._issue(bug), **self.extra.get(bug.id, {})}
 
     def _page(self, request, link_path, *, since, by_change, ascending):
         found = [bug for bug in self.bugs.values() if bug.project == "frob"]
+        found = [bug for bug in found if bug.id not in self.unindexed]
         if request.value("state", self.default_state) != "all":
             found = [bug for bug in found if not bug.resolution]
         if since:
-            found = [bug for bug in found if bug.updated_at >= datetime.fromisoformat(since)]
+            found = [bug for bug in found if self.indexed_at(bug) >= datetime.fromisoformat(since)]
         found.sort(
-            key=lambda bug: (bug.updated_at if by_change else bug.opened_at, self.tie_order(bug)),
+            key=lambda bug: (
+                self.indexed_at(bug) if by_change else bug.opened_at,
+                self.tie_order(bug),
+            ),
             reverse=not ascending,
         )
         size = min(int(request.value("per_page", "30")), self.cap, 100)
@@ -34,15 +49,15 @@ class _Forge(Tracker):
         page = found[(number - 1) * size :][:size]
         if self.fails_on(page):
             return SERVER_ERROR
-        headers = {}
-        if number * size < len(found):
+        has_more = number * size < len(found)
+        headers = self._paging_headers(number + 1 if has_more else "", len(found))
+        if has_more:
             query = urlencode({**request.query, "page": number + 1}, doseq=True)
-            headers["Link"] = f'<http://{request.headers["Host"]}{link_path}?{query}>; rel="next"'
-            headers |= self._paging_headers(number)
-        issues = [{**self._issue(bug), **self.extra.get(bug.id, {})} for bug in page]
-        return json_reply(issues, headers=headers)
+            host = self.link_host or request.headers["Host"]
+            headers["Link"] = f'<http://{host}{link_path}?{query}>; rel="next"'
+        return json_reply([self._shown(bug) for bug in page], headers=headers)
 
-    def _paging_headers(self, number):
+    def _paging_headers(self, following, total):
         return {}
 
 
@@ -53,6 +68,8 @@ class Github(_Forge):
         by_number = "/repositories/4711/issues"
         if request.path == "/repos/acme/frob/issues" and self.name != "acme/frob":
             return json_reply({"message": "Moved Permanently"}, 301, {"Location": by_number})
+        if one := re.fullmatch(r".*/issues/(\d+)", request.path):
+            return self._one(one[1])
         if request.path not in (f"/repos/{self.name}/issues", by_number):
             return json_reply({"message": "Not Found"}, 404)
         if (
@@ -91,6 +108,9 @@ class Gitlab(_Forge):
 
     def __call__(self, request):
         by_number = "/api/v4/projects/4711/issues"
+        self._signed_in = "PRIVATE-TOKEN" in request.headers
+        if one := re.fullmatch(r".*/issues/(\d+)", request.path):
+            return self._one(one[1])
         if request.path not in ("/api/v4/projects/acme%2Ffrob/issues", by_number):
             return json_reply({"message": "404 Project Not Found"}, 404)
         return self._page(
@@ -101,8 +121,8 @@ class Gitlab(_Forge):
             ascending=request.value("sort") == "asc",
         )
 
-    def _paging_headers(self, number):
-        return {"X-Next-Page": str(number + 1)}
+    def _paging_headers(self, following, total):
+        return {"X-Next-Page": str(following), "X-Total": str(total)}
 
     def _issue(self, bug):
         original = "https://example.org/api/v4/projects/4711/issues/1"
@@ -120,7 +140,9 @@ class Gitlab(_Forge):
             "issue_type": "issue",
             "web_url": f"https://example.org/{self.name}/-/work_items/{bug.id}",
             "_links": {
-                "closed_as_duplicate_of": original if bug.resolution == "DUPLICATE" else None
+                "closed_as_duplicate_of": original
+                if bug.resolution == "DUPLICATE" and self._signed_in
+                else None
             },
             "references": {"full": f"{self.name}#{bug.id}"},
             "severity": "UNKNOWN",

@@ -19,50 +19,69 @@ class JiraServer(Tracker):
     def __init__(self, bugs):
         super().__init__(bugs)
         self.projects = {"FROB", "OTHER"}
+        self.unindexed = set()  # archived: in no search, yet there when asked for
+        self.release_dates = {}  # by version
 
     def __call__(self, request):
+        if one := re.fullmatch(r"/rest/api/[23]/issue/\w+-(\d+)", request.path):
+            bug = self.bugs.get(int(one[1]))  # an old key leads to the issue that has moved
+            if not bug:
+                return _refusal("Issue Does Not Exist", 404)
+            return SERVER_ERROR if self.fails_on([bug]) else json_reply(self._issue(request, bug))
+        return self._search(request)
+
+    def _search(self, request):
         if request.path != "/rest/api/2/search":
             return NOT_FOUND
         jql = request.value("jql")
         for name in _names(jql, "project") - self.projects:
             return _refusal(f"The value '{name}' does not exist for the field 'project'.")
-        for key in _names(jql, "key") - set(map(key_of, self.bugs.values())):
+        for key in _names(jql, "key") - set(map(key_of, self._indexed())):
             return _refusal(f"An issue with key '{key}' does not exist for field 'key'.")
         start, found = int(request.value("startAt", "0")), self._found(jql)
         paging = {"startAt": start, "maxResults": self._size(request), "total": len(found)}
         return self._reply(request, found[start:][: self._size(request)], paging)
+
+    def _indexed(self):
+        return [bug for bug in self.bugs.values() if bug.id not in self.unindexed]
 
     def _size(self, request):
         return min(int(request.value("maxResults", "50")), self.cap, 100)
 
     def _found(self, jql):
         projects, keys = _names(jql, "project"), _names(jql, "key")
-        found = [bug for bug in self.bugs.values() if bug.project.upper() in projects]
+        found = [bug for bug in self._indexed() if bug.project.upper() in projects]
         found = [bug for bug in found if not keys or key_of(bug) in keys]
         if since := re.search(r"updated ?>= ?(\d+)", jql):
-            found = [bug for bug in found if bug.updated_at.timestamp() * 1000 >= int(since[1])]
+            found = [
+                bug for bug in found if self.indexed_at(bug).timestamp() * 1000 >= int(since[1])
+            ]
         by_change = "ORDER BY updated ASC" in jql
-        return sorted(found, key=lambda bug: (bug.updated_at, bug.id) if by_change else -bug.id)
+        return sorted(
+            found,
+            key=lambda bug: (self.indexed_at(bug), self.tie_order(bug)) if by_change else -bug.id,
+        )
 
     def _reply(self, request, page, paging):
-        wanted = request.value("fields").split(",")
-        if "summary" in wanted and self.fails_on(page):
+        if "summary" in request.value("fields") and self.fails_on(page):
             return SERVER_ERROR
-        issues = [
-            {
-                "id": str(100_000 + bug.id),
-                "key": key_of(bug),
-                "fields": {name: value for name, value in _fields(bug).items() if name in wanted},
-            }
-            for bug in page
-        ]
-        return json_reply({**paging, "issues": issues})
+        return json_reply({**paging, "issues": [self._issue(request, bug) for bug in page]})
+
+    def _issue(self, request, bug):
+        fields, wanted = _fields(bug), request.value("fields").split(",")
+        if day := self.release_dates.get(bug.version):
+            fields["versions"][0] |= {"released": True, "releaseDate": day}
+        return {
+            "id": str(100_000 + bug.id),
+            "key": key_of(bug),
+            "fields": {name: value for name, value in fields.items() if name in wanted},
+        }
 
 
 class JiraCloud(JiraServer):
     """Its token is an offset in disguise, the least that a client may count on."""
 
-    def __call__(self, request):
+    def _search(self, request):
         if re.fullmatch(r"/rest/api/[23]/search", request.path):
             return _refusal("The requested API has been removed.", 410)
         if request.path != "/rest/api/3/search/jql":

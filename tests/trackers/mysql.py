@@ -27,7 +27,11 @@ class Mysql(Tracker):
             found = [bug for bug in found if bug.project in categories]
         by_id = request.value("order_by") == "id"
         found.sort(
-            key=lambda bug: bug.id if by_id else self._modified(bug),
+            key=lambda bug: (
+                bug.id
+                if by_id
+                else (self._modified(bug, self.indexed_at(bug)), self.tie_order(bug))
+            ),
             reverse=request.value("direction") == "DESC",
         )
         limit = int(request.value("limit", "30").replace("All", "1000"))
@@ -40,15 +44,14 @@ class Mysql(Tracker):
 
     def _row(self, bug):
         return [
-            *(bug.id, self._local(bug.opened_at), self._modified(bug), bug.project),
+            *(bug.id, self._local(bug.opened_at), self._modified(bug, bug.updated_at), bug.project),
             *(_STATUSES[bug.resolution], _SEVERITIES.get(bug.severity, bug.severity)),
             *(bug.version, bug.os, bug.title),
         ]
 
-    def _modified(self, bug):
+    def _modified(self, bug, moment):
         # The real form for an untouched bug is unknown; this is the most awkward one.
-        untouched = bug.updated_at == bug.opened_at
-        return "0000-00-00 00:00:00" if untouched else self._local(bug.updated_at)
+        return "0000-00-00 00:00:00" if moment == bug.opened_at else self._local(moment)
 
     def _local(self, moment):
         return f"{moment.astimezone(self.zone):%Y-%m-%d %H:%M:%S}"

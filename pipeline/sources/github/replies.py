@@ -33,8 +33,15 @@ def _record(issue: dict[str, Any]) -> Record:
         kind=PULL_REQUEST if issue.get("pull_request") is not None else _kind(issue),
         labels=names_of(issue, "labels", "\n"),
         reporter=name_of(issue, "user", "login"),
-        assignee=name_of(issue, "assignee", "login"),
+        assignee=_assignee(issue),
     )
+
+
+def _assignee(issue: dict[str, Any]) -> str | None:
+    # API version 2026-03-10 has only the list.
+    if not issue.get("assignee") and isinstance(listed := issue.get("assignees"), list):
+        issue = {"assignee": next(iter(listed), None)}
+    return name_of(issue, "assignee", "login")
 
 
 def _kind(issue: dict[str, Any]) -> str | None:

@@ -3,14 +3,14 @@
 from pipeline.sources.declaration import Connector, Tracker
 from pipeline.sources.jira.exports import EXPORTS
 from pipeline.sources.jira.projects import projects_from_keys
-from pipeline.sources.jira.replies import ISSUES, parse_issues
+from pipeline.sources.jira.replies import ISSUES, UNSEARCHABLE, parse_issues, parse_unsearchable
 from pipeline.sources.jira.source import JiraSource
 from pipeline.sources.jira.walk import fetch
 
 TRACKER = Tracker(
     "jira",
     connectors=[Connector(JiraSource, fetch)],
-    parsers={ISSUES: parse_issues},
+    parsers={ISSUES: parse_issues, UNSEARCHABLE: parse_unsearchable},
     exports=EXPORTS,
     projects=projects_from_keys,
 )

@@ -11,6 +11,7 @@ from pipeline.sources.records import Page, Parsed, Record, instant, parse_items,
 from pipeline.sources.replies import decode_json
 
 ISSUES = "jira/issues"
+UNSEARCHABLE = "jira/unsearchable-issue"
 FIELDS = (
     *("created", "updated", "resolutiondate", "status", "resolution", "issuetype", "priority"),
     *("summary", "project", "components", "versions", "fixVersions", "labels"),
@@ -25,8 +26,18 @@ def parse_issues(page: Page) -> Parsed:
     return read_issues(decode_json(page.body)["issues"])
 
 
+def parse_unsearchable(page: Page) -> Parsed:
+    """An issue that answers by its key but is in no search, as an archived one."""
+    issue = decode_json(page.body)
+    return parse_items([issue], lambda one: {**_record(one), "archived": True}, _key)
+
+
+def _key(issue: dict[str, Any]) -> Any:
+    return issue["key"]
+
+
 def read_issues(items: list[dict[str, Any]]) -> Parsed:
-    parsed = parse_items(items, _record, lambda issue: issue["key"])
+    parsed = parse_items(items, _record, _key)
     days: dict[tuple[str, str], date] = {}
     for issue in items:
         with suppress(LookupError, TypeError, AttributeError):  # such an issue is a reject

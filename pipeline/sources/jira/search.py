@@ -3,12 +3,20 @@
 import base64
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 from pipeline.errors import SourceError, TransientError
 from pipeline.sources.client import Client
 from pipeline.sources.credentials import Credentials
 from pipeline.sources.jira.source import JiraSource
 from pipeline.sources.replies import Reply
+
+# Names come in the account's language. Cloud gives English for these two; Server has no switch.
+_HEADERS = {
+    "Accept": "application/json",
+    "Accept-Language": "en",
+    "X-Force-Accept-Language": "true",
+}
 
 
 class QueryRefusedError(SourceError):
@@ -23,6 +31,7 @@ class Found(NamedTuple):
     body: bytes
     issues: list[dict[str, Any]]
     following: str | None  # an offset or a token
+    total: int | None = None  # Cloud states none
 
 
 class Search:
@@ -38,6 +47,7 @@ class Search:
         self, jql: str, fields: Sequence[str], size: int, following: str | None = None
     ) -> Found:
         params = {"jql": jql, "fields": ",".join(fields), "maxResults": size}
+        self.is_cloud |= not (following or "0").isdecimal()  # a token kept over a break
         if not self.is_cloud:
             try:
                 return self._by_offset(params, int(following or 0))
@@ -48,21 +58,39 @@ class Search:
         following = None if content.get("isLast") else content.get("nextPageToken") or None
         return Found(body, _issues(content), following)
 
+    def issue(self, key: str, fields: Sequence[str]) -> tuple[bytes, dict[str, Any]] | None:
+        """From the database, which also has what the index lacks. None if it is refused."""
+
+        def read(reply: Reply) -> tuple[bytes, dict[str, Any]] | None:
+            if reply.status in (403, 404, 410):
+                return None
+            if reply.status != 200:
+                raise self._client.unexpected(reply)
+            issue = reply.json()
+            if not isinstance(issue, dict) or not isinstance(issue.get("key"), str):
+                raise SourceError(f"{reply.url} did not answer like Jira. Check the url.")
+            return reply.body, issue
+
+        url = f"{self._url}/rest/api/{3 if self.is_cloud else 2}/issue/{quote(key, safe='')}"
+        return self._client.request(
+            url, read, params={"fields": ",".join(fields)}, headers=_HEADERS
+        )
+
     def _by_offset(self, params: dict[str, Any], offset: int) -> Found:
         body, content = self._get("2/search", {**params, "startAt": offset})
-        end, total = offset + len(content["issues"]), content.get("total")
-        has_more = end < total if isinstance(total, int) else end > offset
+        end = offset + len(content["issues"])
+        total = content["total"] if isinstance(content.get("total"), int) else None
+        has_more = end > offset if total is None else end < total
         if has_more and end == offset:
             raise TransientError(
                 f"Jira counts {total:,} issues but sends none from place {offset:,} on, as it does "
                 "while its index is rebuilt. Refresh again later to resume."
             )
-        return Found(body, _issues(content), str(end) if has_more else None)
+        return Found(body, _issues(content), str(end) if has_more else None, total)
 
     def _get(self, path: str, params: dict[str, Any]) -> tuple[bytes, dict[str, Any]]:
         url = f"{self._url}/rest/api/{path}"
-        headers = {"Accept": "application/json"}
-        return self._client.request(url, self._read, params=params, headers=headers)
+        return self._client.request(url, self._read, params=params, headers=_HEADERS)
 
     def _read(self, reply: Reply) -> tuple[bytes, dict[str, Any]]:
         is_object = reply.body.lstrip().startswith(b"{")

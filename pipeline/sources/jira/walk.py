@@ -6,14 +6,17 @@ from datetime import datetime
 
 from pipeline.errors import BrokenReplyError, SourceError
 from pipeline.sources.client import Client
-from pipeline.sources.jira.replies import FIELDS, ISSUES
+from pipeline.sources.jira.replies import FIELDS, ISSUES, UNSEARCHABLE
 from pipeline.sources.jira.search import Found, QueryRefusedError, Search
 from pipeline.sources.jira.source import JiraSource
 from pipeline.sources.json_items import name_of
 from pipeline.sources.protocol import Recorder
-from pipeline.sources.walks.by_change import ListPage, row_of, walk_by_change
-from pipeline.sources.walks.isolation import HiddenBugError, Isolator, batched, is_gap, unwell
+from pipeline.sources.walks.by_change import walk_by_change
+from pipeline.sources.walks.gaps import is_gap
+from pipeline.sources.walks.isolation import HiddenBugError, Isolator, batched, unwell
+from pipeline.sources.walks.listing import ListPage, row_of
 from pipeline.sources.walks.names import refuse_empty
+from pipeline.sources.walks.renames import follow_renames
 
 _BATCH = 100
 _LIGHT = ("updated",)
@@ -22,7 +25,7 @@ _LIGHT = ("updated",)
 def fetch(source: JiraSource, client: Client, recorder: Recorder) -> None:
     search = Search(source, client)
     held = recorder.held()
-    keys = {bug_id.rpartition("-")[0] for bug_id in held["bug_id"].to_pylist()}
+    keys = {_project_of(bug_id) for bug_id in held["bug_id"].to_pylist()}
     # Cloud answers an unknown project, and a wrong key, with no issues.
     refuse_empty(
         "projects",
@@ -32,21 +35,25 @@ def fetch(source: JiraSource, client: Client, recorder: Recorder) -> None:
         f"A private project needs a key. {client.key_advice()}",
     )
     listing = _Listing(search, source.projects, recorder)
-    walk_by_change(listing, recorder)
+    whole = walk_by_change(listing, recorder)
     listing.retry_rejected()
+    if not whole:
+        follow_renames(recorder, listing.isolator.fetch_all, _BATCH)
+    recorder.commit(listed_all=whole)
 
 
 class _Listing:
     def __init__(self, search: Search, projects: Sequence[str], recorder: Recorder) -> None:
         self._search, self._recorder = search, recorder
         self._projects = _one_of("project", projects)
+        self._wanted = {name.casefold() for name in projects}  # keys, names or numbers
         rejected = {key for key in recorder.rejected() if not is_gap(key)}
         self._untried = set(rejected)
-        self._isolator = Isolator[str](
+        self.isolator = Isolator[str](
             self._store_keys,
             probe=lambda: search(self._projects, _LIGHT, 1),
             on_broken=recorder.reject,
-            on_hidden=lambda key: recorder.departed([key]),
+            on_hidden=lambda key: self._ask_or_drop([key]),
             known_broken=rejected,
         )
 
@@ -59,19 +66,28 @@ class _Listing:
             self._recorder.store(ISSUES, found.body)
         except BrokenReplyError:
             found = self._keys_only(jql, size, following)
-            self._isolator.fetch_all(_keys(found))
+            self.isolator.fetch_all(_keys(found))
         self._untried.difference_update(_keys(found))
+        self._wanted.update(map(_project_of, _keys(found)))
         rows = [
             row_of(issue.get("key"), name_of(issue, "fields", "updated")) for issue in found.issues
         ]
-        return ListPage(rows, found.following)
+        return ListPage(rows, found.following, found.total)
 
     def row(self, since: datetime | None, index: int) -> ListPage:
         return self.page(since, 1, str(index))
 
+    def ask(self, key: str) -> bool:
+        found = self._search.issue(key, FIELDS) if _project_of(key) in self._wanted else None
+        # An issue that has moved answers under its new key.
+        if found and _project_of(found[1]["key"]) in self._wanted:
+            self._recorder.store(UNSEARCHABLE, found[0])
+        return self._recorder.is_listed(key)
+
     def retry_rejected(self) -> None:
-        for batch in batched(sorted(self._untried), _BATCH):
-            self._isolator.fetch_all(batch)
+        untried = sorted(key for key in self._untried if not self._recorder.is_listed(key))
+        for batch in batched(untried, _BATCH):
+            self.isolator.fetch_all(batch)
 
     def _keys_only(self, jql: str, size: int, following: str | None) -> Found:
         """One bad record fails its whole page, but the page's keys may still be listed."""
@@ -103,7 +119,19 @@ class _Listing:
             if answered.isdisjoint(missing):
                 break
             missing = [key for key in missing if key not in answered]
-        self._recorder.departed(missing)
+        self._ask_or_drop(missing)
+
+    def _ask_or_drop(self, keys: Sequence[str]) -> None:
+        for key in keys:
+            try:
+                if not self.ask(key):
+                    self._recorder.departed([key])
+            except BrokenReplyError as error:
+                self._recorder.reject(key, str(error))
+
+
+def _project_of(key: str) -> str:
+    return key.rpartition("-")[0].casefold()
 
 
 def _one_of(field: str, names: Sequence[str]) -> str:

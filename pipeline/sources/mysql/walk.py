@@ -12,12 +12,20 @@ from pipeline.sources.client import Client
 from pipeline.sources.mysql.search import BUGS, PAGE, search
 from pipeline.sources.mysql.source import MysqlSource
 from pipeline.sources.protocol import Recorder
-from pipeline.sources.walks.isolation import MOST_GAPS_IN_A_ROW, reject_gaps, reopen_gaps, unwell
+from pipeline.sources.walks.gaps import (
+    MOST_GAPS_IN_A_ROW,
+    gaps_among,
+    name_gaps,
+    reject_gaps,
+    reopen_gaps,
+)
+from pipeline.sources.walks.isolation import unwell
 from pipeline.sources.walks.names import refuse_empty
 
 _ANY_ZONE = timedelta(days=1)  # the site's times carry no zone, and `timezone` may be wrong
 _MOST_FRUITLESS_STEPS = 30
 _WORTH_JOINING = 12  # rows
+_WITNESSES = 3  # rows; one alone may show a time that its place does not bear out
 
 # Ids in the list's order; None stands for a row that cannot be read.
 _Window = list[int | None]
@@ -74,7 +82,7 @@ class _Walk:
                 self._finish(ids)
                 return
             del ids[ids.index(_highest(ids)) + 1 :]  # the next page meets these gaps again
-            reject_gaps(self._recorder, _gap_places(ids, self._last_id))
+            self._note_gaps(ids)
             offset, self._last_id = begin + len(ids), _highest(ids)
             self._recorder.checkpoint(offset=offset, last_id=self._last_id)
             back, fruitless = 1, 0
@@ -108,7 +116,18 @@ class _Walk:
             raise unwell(self._last_failure)
         if not ids and not len(self._recorder.held()):
             raise SourceError("The tracker lists no bug at all. Check the source's url.")
-        reject_gaps(self._recorder, _gap_places(ids, self._last_id))
+        self._note_gaps(ids)
+
+    def _note_gaps(self, ids: _Window) -> None:
+        """Those past the last id read; all of them, if that bug has been deleted."""
+        gaps = gaps_among(ids[ids.index(self._last_id) if self._last_id in ids else 0 :], 0)
+        if gaps:
+            held = self._recorder.unlisted()["bug_id"].to_pylist()
+            places = {bug_id: int(bug_id) for bug_id in held}
+            gaps = name_gaps(self._recorder, gaps, places)
+            reject_gaps(self._recorder, gaps)
+            # Any of these may be the unreadable one, so none may be taken for deleted.
+            self._recorder.listed(bug_id for gap in gaps for bug_id in gap.suspects(places))
 
     def _reaches(self, order: str, column: str, reach: datetime) -> bool:
         body, ids = self._search(order=(order, "DESC"))
@@ -118,7 +137,7 @@ class _Walk:
         known = [moment for moment in times if moment]
         keys = ids if order == "id" else known
         in_order = bool(known) and keys == sorted(keys, reverse=True)
-        return in_order and (times[-1] is None or times[-1] < reach)
+        return in_order and all(moment is None or moment < reach for moment in times[-_WITNESSES:])
 
     def _window(self, begin: int, size: int = PAGE) -> _Window:
         try:
@@ -146,14 +165,3 @@ class _Walk:
 
 def _highest(ids: _Window) -> int:
     return max(filter(None, ids), default=0)
-
-
-def _gap_places(ids: _Window, last_id: int) -> list[str]:
-    """The id before each gap past `last_id`; before every gap, if that bug has been deleted."""
-    start = ids.index(last_id) if last_id in ids else 0
-    places, before = [], 0
-    for bug_id in ids[start:]:
-        before = bug_id or before
-        if bug_id is None:
-            places.append(str(before))
-    return places

@@ -1,173 +1,213 @@
 """The walk over a list in order of last change, as GitHub, GitLab and Jira offer it.
 
 Pages by number or offset shift when a bug is edited or deleted, and then skip another. So each
-request starts a new search at the last second seen. Only where one second fills whole pages is the
-tracker's own paging followed, and those pages are read again until they prove not to have shifted.
+request starts a new search, at a time already passed. But a lagging index can show a new time at
+an old place, and a search from that time would skip all between. Hence each search must show again
+the rows on whose word it was started, and the bugs met must reach any stated total.
 """
 
-from collections.abc import Iterable
-from datetime import UTC, datetime
-from itertools import count
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from typing import Any
 
-from pipeline.errors import BrokenReplyError, SourceError, TransientError
+from pipeline.errors import BrokenReplyError, PausedError, SourceError, TransientError
 from pipeline.sources.protocol import Recorder
-from pipeline.sources.records import UnreadableRecord, instant
-from pipeline.sources.walks.isolation import MOST_GAPS_IN_A_ROW, reject_gaps, reopen_gaps, unwell
+from pipeline.sources.walks.gaps import Gap, gaps_among, name_gaps, reject_gaps, reopen_gaps
+from pipeline.sources.walks.listing import Listing, ListPage, Row, Trail, row_of
+from pipeline.sources.walks.missing import ask_for_missing
+from pipeline.sources.walks.stretches import (
+    BEGINNING,
+    GAP,
+    STEPS_TO_CLOSE_IN,
+    EndlessListError,
+    ShiftingListError,
+    Stretch,
+    StretchReader,
+)
 
 _PAGE = 100
 _NARROW_PAGE = 10  # closes in on a record that fails its page
-_STEPS_TO_CLOSE_IN = 12
-_MOST_PASSES = 12
-_MOST_EMPTY_PAGES = 100
-_BEGINNING = datetime(1970, 1, 1, tzinfo=UTC)
+_MORE_CAUTION = 4
+_SECOND_LAP_CAUTION = 9
+_MISCOUNT = (3, 0.01)  # a total may be this far off, in bugs or as a share, for a mere warning
 
 
-class Row(NamedTuple):
-    bug_id: str
-    changed_at: datetime | None  # to the second
+@dataclass
+class _Place:
+    """Where the walk stands, in JSON's types. Times are as `_text` writes them."""
+
+    start: str
+    cursor: str
+    lap: int = 1
+    total: int | None = None  # that the search from `start` stated
+    nameless: int = 0  # rows without an id
+    size: int = _PAGE
+    narrow_steps: int = 0
+    caution: int = 1
+    previous: str = ""  # the cursor whose stretch gave the anchors
+    anchors: list[Any] = field(default_factory=list)
+    leapt: bool = False
+    gaps: list[Any] = field(default_factory=list)  # the cursor, and the times on both sides
+    done: bool = False
 
 
-class ListPage(NamedTuple):
-    rows: list[Row]
-    following: str | None  # the link or token of the next page
+def walk_by_change(listing: Listing, recorder: Recorder) -> bool:
+    """Fetch what changed, and say whether the whole list was read."""
+    walk = _Walk(listing, recorder)
+    walk.read_list()
+    if walk.is_whole:
+        walk.account_for_held_bugs()
+    recorder.doubt_silence(walk.any_bug)
+    return walk.is_whole
 
 
-class Listing(Protocol):
-    """Bugs changed at or after `since`, oldest change first. It stores what it fetches."""
+class _Walk:
+    def __init__(self, listing: Listing, recorder: Recorder) -> None:
+        self._listing, self._recorder = listing, recorder
+        self._last_rows: set[Row] = set()
+        if "place" in recorder.position:
+            self._place = _Place(**recorder.position["place"])
+        else:
+            start = _text(BEGINNING if reopen_gaps(recorder) else recorder.since or BEGINNING)
+            self._place = _Place(start, start)
+        self._trail = Trail(recorder, {"place": asdict(self._place)})
 
-    def page(self, since: datetime | None, size: int, following: str | None) -> ListPage: ...
+    @property
+    def is_whole(self) -> bool:
+        return self._place.start == _text(BEGINNING)
 
-    def row(self, since: datetime | None, index: int) -> ListPage:
-        """The page of size one at `index`, counted from 0."""
+    def read_list(self) -> None:
+        while True:
+            while not self._place.done:
+                self._step()
+            place = self._place
+            if place.gaps and not self.is_whole:
+                # Only the whole list shows whether a gap is a held bug or a new one.
+                self._move_to(_Place(_text(BEGINNING), _text(BEGINNING)))
+            elif not (short := self._shortfall()):
+                return
+            elif place.lap == 1:
+                self._move_to(_Place(place.start, place.start, 2, caution=_SECOND_LAP_CAUTION))
+            else:
+                self._admit(short)
+                return
 
+    def account_for_held_bugs(self) -> None:
+        recorder = self._recorder
+        missing = recorder.unlisted().select(["bug_id", "updated_at"]).drop_null().to_pylist()
+        places = {bug["bug_id"]: _text(bug["updated_at"]) for bug in missing}
+        gaps = name_gaps(recorder, (Gap(*gap[1:]) for gap in self._place.gaps), places)
+        broken = ask_for_missing(recorder, self._listing.ask)
+        reject_gaps(recorder, gaps[broken:])
 
-_GAP = Row("", None)
-_Pass = list[list[Row]]
+    def any_bug(self) -> Collection[Any]:
+        some_held = self._recorder.held()["bug_id"][:3].to_pylist()
+        return self._listing.page(None, 1, None).rows or [*filter(self._listing.ask, some_held)]
 
-
-def row_of(bug_id: Any, changed_at: Any) -> Row:
-    try:
-        return Row(str(bug_id), instant(changed_at, "").replace(microsecond=0))
-    except UnreadableRecord:
-        return Row(str(bug_id), None)
-
-
-def walk_by_change(listing: Listing, recorder: Recorder) -> None:
-    cursor = _start(recorder)
-    size, narrow_steps = _PAGE, 0
-    while True:
+    def _step(self) -> None:
+        place = self._place
+        reader = StretchReader(
+            self._listing, self._trail, _time(place.cursor), place.size, place.caution
+        )
         try:
-            rows = _unshifted_rows(listing, cursor, size)
+            stretch = reader.read()
+            meets = self._meets(stretch)
         except BrokenReplyError:
-            size, narrow_steps = _NARROW_PAGE if size == _PAGE else 1, 0
-            continue
-        narrow_steps += 1
-        if size == 1 or narrow_steps >= _STEPS_TO_CLOSE_IN:
-            size = _PAGE
-        reject_gaps(recorder, _gap_places(rows, cursor))
-        newest = max(_times(rows), default=cursor)
-        if newest <= cursor:
-            break
-        cursor = newest
-        recorder.checkpoint(cursor=cursor)
-    recorder.doubt_silence(lambda: listing.page(None, 1, None).rows)
+            place.size, place.narrow_steps = _NARROW_PAGE if place.size == _PAGE else 1, 0
+        except (EndlessListError, ShiftingListError):
+            self._move_to(place)  # or the next run would replay the same pages
+            raise
+        except SourceError as error:
+            # A link or token that was kept over a break may have expired.
+            if isinstance(error, PausedError | TransientError) or not self._trail.is_replay:
+                raise
+        else:
+            if meets:
+                self._advance(stretch)
+            else:
+                self._step_back()
+        self._move_to(place)
 
+    def _meets(self, stretch: Stretch) -> bool:
+        place = self._place
+        anchors = {row_of(*anchor) for anchor in place.anchors}
 
-def _start(recorder: Recorder) -> datetime:
-    if cursor := recorder.position.get("cursor"):
-        return datetime.fromisoformat(cursor)
-    gaps = map(datetime.fromisoformat, reopen_gaps(recorder))
-    return min([recorder.since or _BEGINNING, *gaps]).replace(microsecond=0)
+        def shown_in(rows: Collection[Row]) -> bool:
+            return len(anchors.intersection(rows)) >= min(len(anchors), 2)
 
+        if not shown_in(stretch.seen):
+            return False
+        # The index may have caught up between the two searches, and moved the anchors here.
+        return not place.leapt or shown_in(self._page_from(place.previous, place.size).rows)
 
-def _unshifted_rows(listing: Listing, cursor: datetime, size: int) -> list[Row]:
-    """Every row from `cursor` up to some later second, or to the end of the list."""
-    since = None if cursor == _BEGINNING else cursor
+    def _step_back(self) -> None:
+        place = self._place
+        place.cursor, place.anchors, place.leapt = place.previous, [], False
+        place.gaps = [gap for gap in place.gaps if gap[0] < place.cursor]
+        place.caution *= _MORE_CAUTION
 
-    def read() -> _Pass:
-        return _row_by_row(listing, since) if size == 1 else _page_by_page(listing, since, size)
+    def _advance(self, stretch: Stretch) -> None:
+        place, started_at = self._place, self._recorder.started_at
+        if place.cursor == place.start:
+            place.total = stretch.total
+        place.nameless += sum(row.bug_id is None for row in stretch.rows)
+        times = [row.changed_at for row in stretch.rows if row.changed_at or row == GAP]
+        gaps = gaps_among([time and _text(time) for time in times], place.cursor)
+        place.gaps += [[place.cursor, *gap] for gap in gaps]
+        # A proxy can strip the link to the next page, so an end without a total is checked.
+        unseen = stretch.seen - self._last_rows
+        is_sure = stretch.pages == 1 and (
+            stretch.total is not None
+            or all(row.changed_at and row.changed_at > started_at for row in unseen)
+        )
+        self._last_rows = stretch.seen
+        if stretch.onward is None or (stretch.ended and is_sure):
+            place.done = True
+            return
+        if place.anchors:  # they have just been met
+            place.caution = _SECOND_LAP_CAUTION if place.lap > 1 else 1
+        place.previous, place.cursor = place.cursor, _text(stretch.onward)
+        place.anchors = list(stretch.anchors)
+        place.leapt = stretch.leaps and stretch.pages == 1 and not stretch.ended
+        place.narrow_steps += 1
+        if place.size == 1 or place.narrow_steps >= STEPS_TO_CLOSE_IN:
+            place.size = _PAGE
 
-    pages = read()
-    if len(pages) == 1:
-        return pages[0]
-    seen: set[Row] = set()
-    for _ in range(_MOST_PASSES):
-        earlier, pages = pages, read()
-        before, rows = _joined(earlier), _joined(pages)
-        # Only a row that leaves an earlier page can push another out of sight. Rows of the
-        # cursor's second are counted, not compared, as they may come in any order.
-        tied = _count_at(cursor, rows)
-        others = {row for row in _joined(earlier[:-1]) if row.changed_at != cursor}
-        if tied != _count_at(cursor, before) or not others <= set(rows):
-            seen.clear()
-            continue
-        seen.update(rows)
-        if _count_at(cursor, seen) >= tied:
-            return min(rows, before, key=lambda run: max(_times(run), default=cursor))
-    raise TransientError(
-        f"The bugs changed at {cursor:%Y-%m-%d %H:%M:%S} UTC keep shifting between pages, so some "
-        "could be lost. Refresh again later to resume."
-    )
+    def _shortfall(self) -> int:
+        place = self._place
+        met = self._recorder.listed_count + place.nameless + len(place.gaps)
+        if place.total is not None and met < place.total:
+            with suppress(BrokenReplyError):  # asked again, as bugs may have been deleted since
+                place.total = min(place.total, self._page_from(place.start, 1).total or 0)
+        return max((place.total or 0) - met, 0)
 
-
-def _page_by_page(listing: Listing, since: datetime | None, size: int) -> _Pass:
-    pages: _Pass = []
-    followed: set[str] = set()
-    following, newest = None, since or _BEGINNING
-    while True:
-        rows, following = listing.page(since, size, following)
-        if following in followed or (rows and rows in pages) or pages.count([]) > _MOST_EMPTY_PAGES:
-            raise SourceError(
-                "The tracker's next link or token leads back to a page already read, so its list "
-                "would never end. Refresh again later; if it stays so, look for a cache or proxy "
-                "in between."
+    def _admit(self, short: int) -> None:
+        place, total = self._place, self._place.total or 0
+        finding = f"The tracker counts {total:,} bugs, but two walks found only {total - short:,}."
+        if short > max(_MISCOUNT[0], _MISCOUNT[1] * total):
+            self._move_to(_Place(place.start, place.start))
+            raise TransientError(
+                f"{finding} Its search index may be out of date, so the earlier data stand. "
+                "Refresh again later."
             )
-        pages.append(rows)
-        times = _times(rows)
-        moves_on = bool(times) and times == sorted(times) and times[-1] > newest
-        if following is None or moves_on:
-            return pages
-        followed.add(following)
-        newest = max([newest, *times])
+        self._recorder.doubt(
+            f"{finding} The list could not be proved complete. If `bugtide refresh --full` does "
+            "not end this warning, ask the site to rebuild its search index."
+        )
+
+    def _page_from(self, cursor: str, size: int) -> ListPage:
+        return self._listing.page(None if _time(cursor) == BEGINNING else _time(cursor), size, None)
+
+    def _move_to(self, place: _Place) -> None:
+        self._place = place
+        self._trail.restart({"place": asdict(place)})
 
 
-def _row_by_row(listing: Listing, since: datetime | None) -> _Pass:
-    """Step over what cannot be read, and far enough that the next search starts past it."""
-    pages: _Pass = []
-    for index in count():
-        try:
-            rows = listing.row(since, index).rows
-        except BrokenReplyError as error:
-            if pages[-MOST_GAPS_IN_A_ROW:] == [[_GAP]] * MOST_GAPS_IN_A_ROW:
-                raise unwell(error) from None
-            rows = [_GAP]
-        if rows and rows != [_GAP] and pages[-3:] == [rows] * 3:
-            raise unwell("it sends the same row whichever is asked for")
-        pages.append(rows)
-        last = _times(_joined(pages[-2:]))
-        is_past = len(last) == 2 and last[1] > max(last[0], since or _BEGINNING)
-        if not rows or (is_past and index >= _STEPS_TO_CLOSE_IN):
-            break
-    return pages
+def _text(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%dT%H:%M:%SZ}"
 
 
-def _gap_places(rows: list[Row], cursor: datetime) -> list[str]:
-    places = []
-    for row in rows:
-        cursor = row.changed_at or cursor
-        if row == _GAP:
-            places.append(f"{cursor:%Y-%m-%dT%H:%M:%SZ}")
-    return places
-
-
-def _joined(pages: _Pass) -> list[Row]:
-    return [row for page in pages for row in page]
-
-
-def _times(rows: Iterable[Row]) -> list[datetime]:
-    return [row.changed_at for row in rows if row.changed_at]
-
-
-def _count_at(moment: datetime, rows: Iterable[Row]) -> int:
-    return _times(rows).count(moment)
+def _time(text: str) -> datetime:
+    return datetime.fromisoformat(text)

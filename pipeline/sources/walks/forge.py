@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
-from urllib.parse import urljoin, urlsplit
+from typing import Any, TypeVar
+from urllib.parse import parse_qsl, urljoin, urlsplit
 
 from pipeline.config.base import Text
 from pipeline.config.sources import LiveSource
@@ -16,7 +16,12 @@ from pipeline.sources.json_items import in_project
 from pipeline.sources.protocol import Recorder
 from pipeline.sources.records import Page, Parsed
 from pipeline.sources.replies import Reply, decode_json
-from pipeline.sources.walks.by_change import ListPage, row_of
+from pipeline.sources.walks.by_change import walk_by_change
+from pipeline.sources.walks.listing import ListPage, row_of
+
+T = TypeVar("T")
+
+_PAGING_HEADERS = ("Link", "X-Next-Page", "X-Total")
 
 
 class ForgeSource(LiveSource):
@@ -36,6 +41,7 @@ class Forge:
     query: Mapping[str, str]
     headers: Mapping[str, str]
     throttle_wait: float | None = None
+    explain: Callable[[int, str], str | None] = lambda status, said: None  # a refusal of its own
 
 
 def parse_listing(read_issues: Callable[[list[Any]], Parsed], page: Page) -> Parsed:
@@ -43,7 +49,12 @@ def parse_listing(read_issues: Callable[[list[Any]], Parsed], page: Page) -> Par
     return in_project(read_issues(decode_json(page.body)), project)
 
 
-class ForgeListing:
+def walk_forge(forge: Forge, url: str, repository: str, client: Client, recorder: Recorder) -> bool:
+    """Fetch what changed, and say whether the whole list was read."""
+    return walk_by_change(_Listing(forge, url, repository, client, recorder), recorder)
+
+
+class _Listing:
     def __init__(
         self, forge: Forge, url: str, repository: str, client: Client, recorder: Recorder
     ) -> None:
@@ -51,21 +62,34 @@ class ForgeListing:
         self._client, self._recorder = client, recorder
 
     def page(self, since: datetime | None, size: int, following: str | None) -> ListPage:
-        if following and not following.isdecimal():
+        if following and "://" in following.partition("=")[0]:
             return self._stored(*self._get(following, {}))
-        return self._search(since, size, int(following or 1))
+        return self._search(since, size, dict(parse_qsl(following or "")))
 
     def row(self, since: datetime | None, index: int) -> ListPage:
-        return self._search(since, 1, index + 1)
+        return self._search(since, 1, {"page": str(index + 1)})
 
-    def _search(self, since: datetime | None, size: int, page: int) -> ListPage:
-        params: dict[str, Any] = {**self._forge.query, "per_page": size}
+    def ask(self, bug_id: str) -> bool:
+        url = f"{self._url}/{bug_id}"
+
+        def read(reply: Reply) -> bytes | None:
+            # An issue that was transferred redirects to its new repository.
+            if reply.status in (403, 404, 410) or _path(reply.url) != _path(url):
+                return None
+            if reply.status != 200:
+                raise self._client.unexpected(reply, _message(reply))
+            return reply.body if isinstance(reply.json(), dict) else None
+
+        if body := self._request(url, read, {}):
+            self._store(b"[%s]" % body)
+        return self._recorder.is_listed(bug_id)
+
+    def _search(self, since: datetime | None, size: int, paging: Mapping[str, str]) -> ListPage:
+        params: dict[str, Any] = {**paging, **self._forge.query, "per_page": size}
         if since:
             params[self._forge.since_parameter] = f"{since:%Y-%m-%dT%H:%M:%SZ}"
-        if page > 1:
-            params["page"] = page
         reply, issues = self._get(self._url, params)
-        if urlsplit(reply.url).path != urlsplit(self._url).path:
+        if _path(reply.url) != _path(self._url):
             log.warning(
                 "The repository %s has a new name, which is followed for now. Put it in "
                 "`repository`, and set `project` to keep the old name in the tables.",
@@ -74,32 +98,30 @@ class ForgeListing:
             # A redirect need not keep the query, and without it only open issues come.
             self._url = reply.url
             reply, issues = self._get(self._url, params)
-        return self._stored(reply, issues)
+        page = self._stored(reply, issues)
+        if len(issues) == size and not any(name in reply.headers for name in _PAGING_HEADERS):
+            # A proxy may have stripped them from a full page.
+            return page._replace(following=f"page={int(paging.get('page', 1)) + 1}")
+        return page
 
     def _stored(self, reply: Reply, issues: list[Any]) -> ListPage:
-        following = self._following(reply)
+        self._store(reply.body)
+        key, total = self._forge.number_key, reply.headers.get("X-Total", "").strip()
+        rows = [row_of(i.get(key), i.get("updated_at")) for i in issues if isinstance(i, dict)]
+        return ListPage(rows, _following(reply), int(total) if total.isdecimal() else None)
+
+    def _store(self, body: bytes) -> None:
         # The configured name, so that a renaming does not split the project in two.
         context = {"project": self._repository.rpartition("/")[2]}
-        self._recorder.store(self._forge.page_format, reply.body, context)
-        key = self._forge.number_key
-        rows = [row_of(i.get(key), i.get("updated_at")) for i in issues if isinstance(i, dict)]
-        return ListPage(rows, following)
-
-    def _following(self, reply: Reply) -> str | None:
-        if not reply.next_url:
-            number = reply.headers.get("X-Next-Page", "").strip()
-            return number if number.isdecimal() else None
-        if not is_home(reply.next_url, reply.url):
-            raise SourceError(
-                f"{reply.url} links its next page to another host, which bugtide does not follow. "
-                "Set the source's url to the tracker's own address."
-            )
-        return urljoin(reply.url, reply.next_url)
+        self._recorder.store(self._forge.page_format, body, context)
 
     def _get(self, url: str, params: Mapping[str, Any]) -> tuple[Reply, list[Any]]:
+        return self._request(url, self._read, params)
+
+    def _request(self, url: str, read: Callable[[Reply], T], params: Mapping[str, Any]) -> T:
         return self._client.request(
             url,
-            self._read,
+            read,
             params=params,
             headers=self._forge.headers,
             throttle_wait=self._forge.throttle_wait,
@@ -113,6 +135,8 @@ class ForgeListing:
                 f"{name} shows no repository {self._repository!r}. Correct `repository`. If it is "
                 f"private, it needs a key. {self._client.key_advice()}"
             )
+        if explanation := self._forge.explain(reply.status, said):
+            raise SourceError(explanation)
         if reply.status != 200:
             raise self._client.unexpected(reply, said)
         issues = reply.json()
@@ -123,6 +147,22 @@ class ForgeListing:
                 + ". Check the source's url."
             )
         return reply, issues
+
+
+def _following(reply: Reply) -> str | None:
+    """A link, or a query for the configured address."""
+    if (number := reply.headers.get("X-Next-Page", "").strip()).isdecimal():
+        return f"page={number}"
+    if not reply.next_url:
+        return None
+    if is_home(reply.next_url, reply.url):
+        return urljoin(reply.url, reply.next_url)
+    # Behind a proxy, links name the tracker's inner address, which is never followed.
+    return reply.next_url.partition("?")[2] or "page=1"
+
+
+def _path(url: str) -> str:
+    return urlsplit(url).path
 
 
 def _message(reply: Reply) -> str:

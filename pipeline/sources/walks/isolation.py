@@ -5,15 +5,11 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from pipeline.errors import BrokenReplyError, SourceError, TransientError
-from pipeline.sources.protocol import Recorder
 
 T = TypeVar("T")
 
 # More than this with no success between them is a sick server, not bad records.
 _MOST_BROKEN_IN_A_ROW = 10
-MOST_GAPS_IN_A_ROW = 3
-_GAP = "after "
-_GAP_REASON = "the tracker fails on every page that holds this record, so even its id is unknown"
 
 
 class HiddenBugError(SourceError):
@@ -63,27 +59,6 @@ class Isolator(Generic[T]):
                 raise unwell(error) from None
         for item, reason in broken:
             self.on_broken(item, reason)
-
-
-def reject_gaps(recorder: Recorder, places: Sequence[str]) -> None:
-    """Record unreadable rows of a list. Each is known only by the place that it comes after."""
-    for index, place in enumerate(places):
-        earlier = places[:index].count(place)
-        recorder.reject(_GAP + place + (f" ({earlier + 1})" if earlier else ""), _GAP_REASON)
-    if places:
-        # Any held bug may be the unreadable one, so none may be taken for deleted.
-        recorder.listed(recorder.held()["bug_id"].to_pylist())
-
-
-def reopen_gaps(recorder: Recorder) -> list[str]:
-    """The places of earlier gaps, which the caller must pass again. Those it does not find end."""
-    gaps = [bug_id for bug_id in recorder.rejected() if is_gap(bug_id)]
-    recorder.departed(gaps)
-    return [gap.split()[1] for gap in gaps]
-
-
-def is_gap(bug_id: str) -> bool:
-    return bug_id.startswith(_GAP)
 
 
 def batched(items: Sequence[T], size: int) -> list[Sequence[T]]:

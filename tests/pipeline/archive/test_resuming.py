@@ -98,7 +98,7 @@ def test_runs_that_each_spend_their_budget_add_up_to_one(start, name, monkeypatc
             break
     assert rig.mined().keys() == rig.truth().keys()
     sent = [rig.tracker(request).body for request in rig.requests]
-    assert sum(b"Simulated fault 5" in body for body in sent) <= 2
+    assert sum(b"Simulated fault 5" in body for body in sent) <= 4  # pages of three overlap by two
 
     rig.workspace().refresh()
     assert rig.mined() == rig.truth()

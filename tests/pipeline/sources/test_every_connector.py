@@ -122,8 +122,9 @@ def test_a_held_bug_that_breaks_has_not_vanished(start, name):
     rig.tracker.broken = {4}
     rig.mine.refresh(full=True)
     assert rig.mined() == rig.truth()
-    if rig.connector.names_broken:
-        assert rig.mine.table("rejects").empty
+    assert rig.mine.table("rejects").empty
+    assert rig.mine.manifest["funnel"]["fetched"] == 6
+    assert "can no longer deliver: 1." in " ".join(rig.mine.manifest["warnings"])
 
 
 def test_far_fewer_bugs_are_not_published_as_a_fall(start, name):

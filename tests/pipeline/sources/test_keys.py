@@ -3,7 +3,6 @@
 import base64
 import gzip
 import logging
-from dataclasses import replace
 from urllib.parse import quote, urlencode
 
 import pytest
@@ -88,14 +87,16 @@ def test_a_redirect_to_another_server_goes_without_the_key(keyed, name):
 
 
 @pytest.mark.parametrize("name", ["github", "gitlab"])
-def test_a_next_link_to_another_server_fails_and_is_not_followed(keyed, name):
+def test_behind_a_proxy_the_next_page_is_asked_of_the_configured_server(keyed, name):
     rig, received = keyed(name), []
+    rig.tracker.cap = 5
+    for bug_id in rig.bugs:
+        rig.edit(bug_id)  # all in one second, so that pages must be followed
     with serving(received.append) as elsewhere:
-        link = {"Link": f'<{elsewhere}/issues?page=2>; rel="next"'}
-        rig.fail(lambda reply: replace(reply, headers=link))
-        assert "another host" in rig.mine.attempt().error
+        rig.tracker.link_host = elsewhere.removeprefix("http://")
+        rig.mine.refresh()
     assert not received
-    assert not rig.mine.manifest
+    assert rig.mined() == rig.truth()
 
 
 def test_bugzillas_pages_are_not_sent_a_key_that_they_would_ignore(keyed, caplog):

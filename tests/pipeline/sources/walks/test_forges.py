@@ -33,11 +33,12 @@ def test_pull_requests_are_no_bugs_and_reasons_are_outcomes(start):
     assert rig.mine.manifest["funnel"]["excluded"] == excluded
 
 
-def test_gitlabs_links_are_resolutions_and_an_old_closing_is_estimated(start):
+def test_gitlabs_links_are_resolutions_and_an_old_closing_is_estimated(start, monkeypatch):
+    monkeypatch.setenv("TOKEN", "made-up-token")
     bugs = sample_bugs(3)
     close(bugs[0], at("2021-01-01"), "MOVED")
     close(bugs[1], at("2021-01-01"), "DUPLICATE")
-    rig = start("gitlab", bugs)
+    rig = start("gitlab", bugs, api_key_env="TOKEN")
     rig.tracker.extra = {3: {"closed_at": None}}
     rig.mine.refresh()
     assert rig.mine.bugs.outcome.tolist() == ["moved", "duplicate", "fixed"]
