@@ -19,11 +19,14 @@ class SampleBugzilla:
         self.cap = 10_000  # max_search_results, which shortens pages without a sign
         self.private: set[int] = set()
         self.broken: set[int] = set()  # a stored time in a daylight-saving gap fails its page
+        self.lagging: dict[int, datetime] = {}  # the earlier time that a search still goes by
         self.required_key: str | None = None
 
     def __call__(self, request: Request) -> Response:
         path = request.path.partition("/rest.cgi/")[2]
         key = request.value("Bugzilla_api_key") or request.value("api_key")
+        if path == "version":
+            return _json({"version": "5.2"})
         if key and key != self.required_key:
             return _error(400, 306, "The API key you specified is invalid.")
         if self.required_key and not key:
@@ -47,10 +50,15 @@ class SampleBugzilla:
             found = [bug for bug in found if bug.id in ids]
         if since := request.value("last_change_time"):
             start = datetime.fromisoformat(since)
-            found = [bug for bug in found if bug.updated_at >= start]
+            found = [bug for bug in found if self.lagging.get(bug.id, bug.updated_at) >= start]
         if (request.value("f1"), request.value("o1")) == ("bug_id", "greaterthan"):
             after = int(request.value("v1"))
             found = [bug for bug in found if bug.id > after]
+        if (request.value("f2"), request.value("o2")) == ("product", "changedfrom"):
+            move = ("project", request.value("v2"))
+            found = [bug for bug in found if any(edit[1:3] == move for edit in bug.history)]
+        if (request.value("f3"), request.value("o3")) == ("product", "notequals"):
+            found = [bug for bug in found if bug.project != request.value("v3")]
         by_id = request.value("order") == "bug_id"
         found.sort(key=lambda bug: bug.id if by_id else (bug.status, -bug.id))
         found = found[: min(int(request.value("limit", "0")) or self.cap, self.cap)]

@@ -81,11 +81,8 @@ class ArchiveRecorder:
     def last_walk(self) -> datetime | None:
         if not self._last:
             return None
-        quiet = read_disposable_json(self._quiet)
-        return (
-            datetime.fromisoformat(quiet.get(self._last["chain"], self._last["started_at"]))
-            - _MARGIN
-        )
+        quiet = read_disposable_json(self._quiet).get(self._last["chain"])
+        return datetime.fromisoformat(quiet or self._last["started_at"]) - _MARGIN
 
     @property
     def position(self) -> Mapping[str, Any]:
@@ -136,6 +133,11 @@ class ArchiveRecorder:
 
     def held(self) -> pa.Table:
         return self._state().present
+
+    def ever_fetched(self) -> list[str]:
+        state = self._state()
+        former = state.former.filter(pc.field("has_history"))
+        return [*state.bugs["bug_id"].to_pylist(), *former["bug_id"].to_pylist()]
 
     def unlisted(self) -> pa.Table:
         held, accounted_for = self.held(), [*self._walk.listed, *self._walk.departed]

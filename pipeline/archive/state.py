@@ -1,7 +1,7 @@
 """What an archive says of each bug now: its record, its history, and whether it is still there."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -13,6 +13,7 @@ from pipeline.archive.journal import Entry
 from pipeline.archive.newest import newest_fetched, newest_saved
 from pipeline.archive.parsed import ParsedArchive
 from pipeline.formats.dates import TIMESTAMP
+from pipeline.sources.protocol import FORMER
 from pipeline.tables.lookup import lookup
 
 
@@ -25,7 +26,10 @@ class ArchiveState:
     warnings: list[str]
     facts: dict[str, list[dict[str, Any]]]  # by kind, oldest first, each with its `page`'s name
     # Rejects of bugs that were read before. They stay bugs, in their last known state.
-    outdated: list[dict[str, Any]] = field(default_factory=list)
+    outdated: list[dict[str, Any]]
+    former: pa.Table  # like `bugs`: those that had left the wanted projects when first fetched
+    sightings: pa.Table  # every record, oldest first
+    wanted: list[str]  # the names in the scope of the last walk
 
     @property
     def unreadable(self) -> list[dict[str, Any]]:
@@ -53,13 +57,19 @@ def archive_state(archive: ParsedArchive, length: int) -> ArchiveState:
     newest_version = {entry["name"]: entry["seq"] for entry in entries if entry["kind"] == "page"}
     current = set(newest_version.values())
     notes = [row["text"] for row in warnings.to_pylist() if not saved or row["seq"] in current]
+    commit = next((entry for entry in reversed(entries) if entry["kind"] == "commit"), {})
+    outdated: list[dict[str, Any]] = []
     if saved:
-        never_read, outdated = _saved_rejects(rejects, entries, current), []
+        never_read = _saved_rejects(rejects, entries, current)
     else:
         never_read, outdated = _live_rejects(rejects, bugs, departures, _last_sweep_start(entries))
-        notes += [*_walk_warnings(entries), *_outdated_warning(outdated)]
+        notes += [*filter(None, [commit.get("doubt")]), *commit.get("warnings", ())]
+        notes += _outdated_warning(outdated)
+    bugs = bugs.drop_columns("changed_seq")
+    former_pages = [entry["seq"] for entry in entries if entry.get("context", {}).get(FORMER)]
+    is_former = pc.is_in(bugs["seq"], pa.array(former_pages, pa.int64()))
     return ArchiveState(
-        bugs.drop_columns("changed_seq"),
+        bugs.filter(pc.invert(is_former)) if former_pages else bugs,
         changes.filter(pc.is_valid(changes["field"])).drop_columns("seq"),
         never_read,
         # A tracker is asked for a bug again whenever it changes, which is nothing to report.
@@ -67,6 +77,9 @@ def archive_state(archive: ParsedArchive, length: int) -> ArchiveState:
         list(dict.fromkeys([*notes, *doubts])),
         _facts(_before(archive.table("facts"), length), entries, current if saved else None),
         outdated,
+        bugs.filter(is_former),
+        records,
+        [name for names in (commit.get("scope") or {}).values() for name in names],
     )
 
 
@@ -160,8 +173,3 @@ def _outdated_warning(outdated: list[dict[str, Any]]) -> list[str]:
         f"{first['reason'].rstrip('.')}."
         for first in outdated[:1]
     ]
-
-
-def _walk_warnings(entries: list[Entry]) -> list[str]:
-    last = next((entry for entry in reversed(entries) if entry["kind"] == "commit"), {})
-    return [*filter(None, [last.get("doubt")]), *last.get("warnings", ())]

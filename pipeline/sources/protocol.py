@@ -14,6 +14,9 @@ from pipeline.sources.records import Page, Parsed
 
 Parser = Callable[[Page], Parsed]
 
+# In a page's context: its bugs were once in the wanted projects, and count only as of then.
+FORMER = "former"
+
 
 class Recorder(Protocol):
     """One walk over a tracker. Nothing that it stores is used before `commit`."""
@@ -66,6 +69,9 @@ class Recorder(Protocol):
 
     def held(self) -> pa.Table:
         """The newest record of each bug that has not vanished, this walk's included."""
+
+    def ever_fetched(self) -> list[str]:
+        """The ids of held and vanished bugs, and of former ones that have their history."""
 
     def unlisted(self) -> pa.Table:
         """The rows of `held` that this walk has neither met nor found to have left."""

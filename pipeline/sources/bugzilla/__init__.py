@@ -13,6 +13,7 @@ TRACKER = Tracker(
     parsers={
         rest_replies.BUGS: rest_replies.parse_bugs,
         rest_replies.HISTORY: rest_replies.parse_histories,
+        rest_replies.PRODUCTS: rest_replies.parse_products,
         pages.LIST: pages.parse_list,
         activity.ACTIVITY: activity.parse_activity,
     },

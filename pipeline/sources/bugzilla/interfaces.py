@@ -9,7 +9,10 @@ from pipeline.sources.protocol import Recorder
 
 
 def fetch(source: BugzillaSource, client: Client, recorder: Recorder) -> None:
-    if source.interface != "pages":
+    # Only REST states `is_open`. A site that had none is asked again in each sweep.
+    held = recorder.held()
+    had_no_rest = recorder.since and held["is_open"].null_count == len(held)
+    if source.interface == "rest" or (source.interface == "auto" and not had_no_rest):
         try:
             site = rest.RestSite(source, client, recorder)
         except NoRestError as error:

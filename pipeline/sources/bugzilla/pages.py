@@ -1,6 +1,7 @@
 """A Bugzilla without REST: the CSV list, then one activity page for each closed bug."""
 
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 import pyarrow.compute as pc
@@ -37,7 +38,7 @@ def parse_list(page: Page) -> Parsed:
 class PagesSite:
     def __init__(self, source: BugzillaSource, client: Client, recorder: Recorder) -> None:
         self._source, self._client, self._recorder = source, client, recorder
-        client.authenticate(Credentials())
+        self._search = partial(search_list, source, client)
 
     def fetch(self) -> None:
         source, recorder = self._source, self._recorder
@@ -47,7 +48,7 @@ class PagesSite:
             recorder.held()["project"].unique().to_pylist(),
             lambda name: self._search(Query([name], limit=1, light=True)).bugs,
         )
-        BugWalk(self._search, LIST, source.products, recorder).run()
+        BugWalk(self._search, LIST, source.products, recorder).run(products_exist=False)
         if self._client.key:
             log.warning("Bugzilla's pages take no API key, so only public bugs are read.")
         if recorder.since is None:
@@ -56,25 +57,9 @@ class PagesSite:
         is_closed = pc.field("resolution") != ""
         fetch_closing_times(recorder, is_closed, source.histories_per_run, self._store_activity)
 
-    def _search(self, query: Query) -> Found:
-        columns = ("product",) if query.light else _COLUMNS
-        params = {"ctype": "csv", "columnlist": ",".join(columns), **query.shared_parameters()}
-        if query.ids:
-            params["bug_id"] = ",".join(map(str, query.ids))
-        if query.since:
-            start = f"{query.since - _ANY_ZONE:%Y-%m-%d %H:%M:%S}"
-            params |= {"f2": "delta_ts", "o2": "greaterthaneq", "v2": start}
-
-        def read(reply: Reply) -> Found:
-            self._refuse_failure(reply)
-            rows = csv_rows(reply, ("bug_id", "product", columns[-1]))
-            return Found(reply.body, [(int(row["bug_id"]), row.get("product")) for row in rows])
-
-        return self._client.request(f"{self._source.url}/buglist.cgi", read, params=params)
-
     def _store_activity(self, bug: dict[str, Any]) -> None:
         def read(reply: Reply) -> bytes:
-            self._refuse_failure(reply)
+            _refuse_failure(self._client, reply)
             refuse_other_page(reply, bug["bug_id"])
             return reply.body
 
@@ -82,11 +67,30 @@ class PagesSite:
         body = self._client.request(url, read, params={"id": bug["bug_id"]})
         self._recorder.store(ACTIVITY, body, {"bug_id": bug["bug_id"]})
 
-    def _refuse_failure(self, reply: Reply) -> None:
-        if reply.status in (401, 403):
-            raise SourceError(
-                f"{reply.url} answered HTTP {reply.status}, and Bugzilla's pages take no API key. "
-                "Save an export while logged in and use a `file` source."
-            )
-        if reply.status != 200:
-            raise self._client.unexpected(reply)
+
+def search_list(source: BugzillaSource, client: Client, query: Query) -> Found:
+    client.authenticate(Credentials())  # the pages would ignore the key, yet log it
+    columns = ("product",) if query.light else _COLUMNS
+    params = {"ctype": "csv", "columnlist": ",".join(columns), **query.shared_parameters()}
+    if query.ids:
+        params["bug_id"] = ",".join(map(str, query.ids))
+    if query.since:
+        start = f"{query.since - _ANY_ZONE:%Y-%m-%d %H:%M:%S}"
+        params |= {"f2": "delta_ts", "o2": "greaterthaneq", "v2": start}
+
+    def read(reply: Reply) -> Found:
+        _refuse_failure(client, reply)
+        rows = csv_rows(reply, ("bug_id", "product", columns[-1]))
+        return Found(reply.body, [(int(row["bug_id"]), row.get("product")) for row in rows])
+
+    return client.request(f"{source.url}/buglist.cgi", read, params=params)
+
+
+def _refuse_failure(client: Client, reply: Reply) -> None:
+    if reply.status in (401, 403):
+        raise SourceError(
+            f"{reply.url} answered HTTP {reply.status}, and Bugzilla's pages take no API key. "
+            "Save an export while logged in and use a `file` source."
+        )
+    if reply.status != 200:
+        raise client.unexpected(reply)

@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 
 from pipeline.errors import InputError, SourceError
 from pipeline.progress import log
+from pipeline.sources.bugzilla.former import fetch_former_bugs
 from pipeline.sources.bugzilla.rest_api import RestApi
-from pipeline.sources.bugzilla.rest_replies import BUGS, FIELDS, HISTORY
+from pipeline.sources.bugzilla.rest_replies import BUGS, FIELDS, HISTORY, PRODUCTS
 from pipeline.sources.bugzilla.source import BugzillaSource
 from pipeline.sources.bugzilla.walk import BATCH, BugWalk, Found, Query
 from pipeline.sources.client import Client
@@ -17,21 +18,31 @@ from pipeline.sources.protocol import Recorder
 from pipeline.sources.walks.isolation import Isolator, batched
 from pipeline.sources.walks.names import warn_of_empty
 
+_ALL_PRODUCTS = "product", {"type": "accessible", "include_fields": "id,name,is_active"}, "products"
+
 
 class RestSite:
     def __init__(self, source: BugzillaSource, client: Client, recorder: Recorder) -> None:
         """Makes the first request, and raises NoRestError if the site has no REST."""
         self._api, self._recorder = RestApi(source, client), recorder
-        self._products = _checked_products(self._api, source, client)
+        self._product_list, products = self._api.call(*_ALL_PRODUCTS)
+        self._products = _spelt_as_on_site(products, source, client)
         self._walk = BugWalk(self._search, BUGS, self._products, recorder)
         self._without_history: list[str] = []
 
     def fetch(self) -> None:
-        self._walk.run()
+        self._walk.run(products_exist=True)
         if not self._recorder.since:
             found = self._recorder.held()["project"].drop_null().unique().to_pylist()
             warn_of_empty("products", self._products, found)
+            self._recorder.store(PRODUCTS, self._product_list)
         self._histories()
+        self._recorder.commit()
+        if not self._recorder.since:
+            try:
+                fetch_former_bugs(self._api, self._products, self._recorder)
+            except SourceError as error:
+                log.info("Bugs that left these products wait for the next sweep. %s", error)
 
     def _search(self, query: Query) -> Found:
         params = query.shared_parameters()
@@ -82,10 +93,12 @@ class RestSite:
             ids = [bug_id for bug_id in ids if bug_id not in asked]
 
 
-def _checked_products(api: RestApi, source: BugzillaSource, client: Client) -> list[str]:
+def checked_products(api: RestApi, source: BugzillaSource, client: Client) -> list[str]:
+    return _spelt_as_on_site(api.call(*_ALL_PRODUCTS)[1], source, client)
+
+
+def _spelt_as_on_site(products: list[Any], source: BugzillaSource, client: Client) -> list[str]:
     """The site's spelling of each product. It would answer a wrong name with "no bugs"."""
-    query = {"type": "accessible", "include_fields": "id,name,is_active"}
-    _, products = api.call("product", query, "products")
     known = {str(product["name"]).casefold(): str(product["name"]) for product in products}
     for name in source.products:
         if name.casefold() not in known:

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from pipeline.sources.records import Change, Page, Parsed, Record, instant, parse_items
+from pipeline.sources.records import Change, Fact, Page, Parsed, Record, instant, parse_items
 from pipeline.sources.replies import decode_json
 
 BUGS = "bugzilla/rest-bugs"
 HISTORY = "bugzilla/rest-history"
+PRODUCTS = "bugzilla/rest-products"
 
 _TEXT_FIELDS = {
     "product": "project",
@@ -36,6 +37,11 @@ def parse_bugs(page: Page) -> Parsed:
 
 def parse_histories(page: Page) -> Parsed:
     return read_histories(decode_json(page.body)["bugs"], page.context.get("asked", ()))
+
+
+def parse_products(page: Page) -> Parsed:
+    names = sorted(str(product["name"]) for product in decode_json(page.body)["products"])
+    return Parsed(facts=[Fact("site-projects", {"names": names})])
 
 
 def read_bugs(bugs: list[Any]) -> Parsed:

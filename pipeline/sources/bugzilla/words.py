@@ -2,7 +2,13 @@
 
 from pipeline.sources.words import Words, meanings
 
+# Besides the stock ones, these are the words of Mozilla's, Red Hat's and kernel.org's sites.
 WORDS = Words(
-    severities=meanings(critical="S1", major="S2", normal="S3", minor="S4"),
+    severities=meanings(critical="S1, blocking", major="S2", normal="S3", minor="S4"),
     statuses=meanings(open="suspended"),
+    resolutions=meanings(
+        fixed="CODE_FIX, PATCH_ALREADY_AVAILABLE, RAWHIDE, DOCUMENTED",
+        wontfix="WILL_NOT_FIX, NOTOURBUG, UPSTREAM, OBSOLETE",
+    ),
+    open_until_resolved=True,
 )

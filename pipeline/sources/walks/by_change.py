@@ -169,7 +169,9 @@ class _Walk:
         if place.anchors:  # they have just been met
             place.caution = _SECOND_LAP_CAUTION if place.lap > 1 else 1
         place.previous, place.cursor = place.cursor, _text(stretch.onward)
-        place.anchors = list(stretch.anchors)
+        place.anchors = [
+            [row.bug_id, _text(row.changed_at or BEGINNING)] for row in stretch.anchors
+        ]
         place.leapt = stretch.leaps and stretch.pages == 1 and not stretch.ended
         place.narrow_steps += 1
         if place.size == 1 or place.narrow_steps >= STEPS_TO_CLOSE_IN:

@@ -43,6 +43,13 @@ class Forge:
     throttle_wait: float | None = None
     explain: Callable[[int, str], str | None] = lambda status, said: None  # a refusal of its own
 
+    def request(
+        self, client: Client, url: str, read: Callable[[Reply], T], params: Mapping[str, Any]
+    ) -> T:
+        return client.request(
+            url, read, params=params, headers=self.headers, throttle_wait=self.throttle_wait
+        )
+
 
 def parse_listing(read_issues: Callable[[list[Any]], Parsed], page: Page) -> Parsed:
     project = page.options.project or page.context.get("project")
@@ -80,7 +87,7 @@ class _Listing:
                 raise self._client.unexpected(reply, _message(reply))
             return reply.body if isinstance(reply.json(), dict) else None
 
-        if body := self._request(url, read, {}):
+        if body := self._forge.request(self._client, url, read, {}):
             self._store(b"[%s]" % body)
         return self._recorder.is_listed(bug_id)
 
@@ -116,37 +123,33 @@ class _Listing:
         self._recorder.store(self._forge.page_format, body, context)
 
     def _get(self, url: str, params: Mapping[str, Any]) -> tuple[Reply, list[Any]]:
-        return self._request(url, self._read, params)
+        return get_issues(self._forge, url, self._repository, self._client, params)
 
-    def _request(self, url: str, read: Callable[[Reply], T], params: Mapping[str, Any]) -> T:
-        return self._client.request(
-            url,
-            read,
-            params=params,
-            headers=self._forge.headers,
-            throttle_wait=self._forge.throttle_wait,
-        )
 
-    def _read(self, reply: Reply) -> tuple[Reply, list[Any]]:
-        name = self._forge.name
+def get_issues(
+    forge: Forge, url: str, repository: str, client: Client, params: Mapping[str, Any]
+) -> tuple[Reply, list[Any]]:
+    def read(reply: Reply) -> tuple[Reply, list[Any]]:
         said = _message(reply)
         if reply.status == 404 and said:
             raise SourceError(
-                f"{name} shows no repository {self._repository!r}. Correct `repository`. If it is "
-                f"private, it needs a key. {self._client.key_advice()}"
+                f"{forge.name} shows no repository {repository!r}. Correct `repository`. If it is "
+                f"private, it needs a key. {client.key_advice()}"
             )
-        if explanation := self._forge.explain(reply.status, said):
+        if explanation := forge.explain(reply.status, said):
             raise SourceError(explanation)
         if reply.status != 200:
-            raise self._client.unexpected(reply, said)
+            raise client.unexpected(reply, said)
         issues = reply.json()
         if not isinstance(issues, list):
             raise SourceError(
-                f"{reply.url} did not answer with a list of {name} issues"
+                f"{reply.url} did not answer with a list of {forge.name} issues"
                 + (f" ({said})" if said else "")
                 + ". Check the source's url."
             )
         return reply, issues
+
+    return forge.request(client, url, read, params)
 
 
 def _following(reply: Reply) -> str | None:

@@ -35,6 +35,7 @@ def warn_of_empty(key: str, names: Iterable[str], found: Iterable[str]) -> None:
 
 def finds_any(search: Callable[[], Sized]) -> bool:
     try:
-        return len(search()) > 0
+        # Much hangs on a no, and a CSV list that was cut after its header looks the same.
+        return len(search()) > 0 or len(search()) > 0
     except BrokenReplyError:
         return True  # perhaps a record that cannot be read; the walk will tell

@@ -47,7 +47,8 @@ def test_the_key_is_sent_but_never_logged_reported_or_stored(keyed, name, caplog
     rig, (place, value) = keyed(name), PLACES[name]
     rig.edit(1, title=f"A server that repeats {KEY}")
     rig.mine.refresh()
-    assert all(value in (r.headers.get(place), r.value(place)) for r in rig.requests)
+    keyed_requests = [r for r in rig.requests if not r.path.endswith("/version")]
+    assert all(value in (r.headers.get(place), r.value(place)) for r in keyed_requests)
 
     def echo(reply):
         said = f"{value} is wrong: {urlencode({place: value})}"
@@ -102,7 +103,7 @@ def test_behind_a_proxy_the_next_page_is_asked_of_the_configured_server(keyed, n
 def test_bugzillas_pages_are_not_sent_a_key_that_they_would_ignore(keyed, caplog):
     rig = keyed("bugzilla-pages")
     rig.mine.refresh()
-    assert not holds_key(repr(rig.requests[1:]))
+    assert not holds_key(repr([r for r in rig.requests if "/rest" not in r.path]))
     assert "only public bugs" in caplog.text
 
 

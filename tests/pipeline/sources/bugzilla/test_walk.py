@@ -104,7 +104,7 @@ def test_a_server_that_fails_on_every_record_is_sick(start):
 def test_an_interface_can_be_forced(start):
     rig = start("bugzilla-pages", interface="rest")
     assert "`interface: pages`" in rig.ingest().error
-    assert paths(rig) == ["/rest.cgi/product"]
+    assert paths(rig) == ["/rest.cgi/product", "/rest/product"]
     rig.requests.clear()
     assert rig.ingest(rig.workspace(interface="pages")).error is None
     assert not any("rest" in path for path in paths(rig))
