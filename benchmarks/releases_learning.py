@@ -45,6 +45,7 @@ class Lessons:
         live = np.concatenate([group.releases for group in groups])
         self._group = _joined(groups)
         self._named = self._group.rates * self._group.naming[:, None]
+        self._elapsed = _life_cycle.elapsed(_life_cycle.leads(self._group))
         self._established = cases.established[live]
         self._standing = standing(projects.arrivals, projects.ages)[live]
         self._families = cases.families[live]
@@ -90,13 +91,13 @@ class Lessons:
 
     def _median_loss(self, point: Floats, weights: Floats) -> tuple[float, Floats]:
         constants = _with_centre(_NAIVE, tuple(point))
-        shares = _life_cycle.shares(self._standing, _MONTHS, constants)
+        shares = _life_cycle.shares(self._standing, self._elapsed, constants)
         within = _life_cycle.membership(_MONTHS, _STARTS, _ENDS)
         totals = self._named * shares @ within
         loss, slope = _pinball(self._truth - np.log1p(totals), 0.5, weights)
         by_odds = (slope / (1 + totals)) @ within.T * self._named * shares * (1 - shares)
         paces = np.exp(_life_cycle.log_paces(self._standing, constants))
-        by_pace = -paces * (by_odds @ _life_cycle.elapsed(_MONTHS))
+        by_pace = -paces * (by_odds * self._elapsed).sum(axis=1)
         terms = self._standing
         return loss, np.append(by_odds.sum(axis=1) @ terms.odds_terms, by_pace @ terms.decay_terms)
 

@@ -104,7 +104,9 @@ def forecast_arrivals(
     results = {
         release: ReleaseForecast(
             Status.TOO_LITTLE_DATA,
-            too_short(months[release]) if bugs[release] else "it has had no bug in a complete month",
+            too_short(months[release])
+            if bugs[release]
+            else "it has had no bug in a complete month",
             last_year=int(last_year[release]),
         )
         for release in np.flatnonzero(~answerable & ~retired).tolist()

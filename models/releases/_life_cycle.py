@@ -34,17 +34,23 @@ class Windows:
         return own + self.project_variances
 
 
-def elapsed(months: int) -> Floats:
-    return (np.arange(1, months + 1) / YEAR) ** _SLOWING
+def leads(group: Group) -> Indices:
+    """By release and coming month, the months since the last one that was observed."""
+    return group.waited[:, None] + np.arange(1, group.rates.shape[1] + 1)
+
+
+def elapsed(leads: Indices) -> Floats:
+    """The time on which the log odds fall in a straight line."""
+    return ((np.arange(leads.max() + 1) / YEAR) ** _SLOWING)[leads]
 
 
 def log_paces(standing: Standing, constants: LifeCycle) -> Floats:
     return standing.decay_terms @ constants.decay
 
 
-def shares(standing: Standing, months: int, constants: LifeCycle) -> Floats:
+def shares(standing: Standing, elapsed: Floats, constants: LifeCycle) -> Floats:
     """By release and coming month, of the bugs that name a release."""
-    fall = np.outer(np.exp(log_paces(standing, constants)), elapsed(months))
+    fall = np.exp(log_paces(standing, constants))[:, None] * elapsed
     return np.asarray(expit((standing.odds_terms @ constants.odds)[:, None] - fall))
 
 
@@ -58,14 +64,15 @@ def windows(
     group: Group, standing: Standing, constants: LifeCycle, starts: Indices, ends: Indices
 ) -> Windows:
     """The releases' bugs from each start up to its end."""
-    own = shares(standing, group.rates.shape[1], constants)
+    ahead = leads(group)
+    own = shares(standing, elapsed(ahead), constants)
     own /= np.maximum(group.sums(own), 1)
     rates = group.rates * np.minimum(group.naming[:, None] * own, 1)
     within = membership(rates.shape[1], starts, ends)
     # The trace gives a window without bugs the plain means.
     weights = rates + 1e-9
     total = weights @ within
-    lead = weights * np.arange(1, len(within) + 1) @ within / total
+    lead = weights * ahead @ within / total
     terms = np.broadcast_arrays(
         1.0,
         np.log(lead),

@@ -26,6 +26,7 @@ class Group:
     rates: Floats  # by release and month: all the project's bugs
     naming: Floats  # by release: the share of those that name a release
     year_variances: Floats  # by release: of the log of the project's coming year, below and above
+    waited: Indices  # by release: the missing months with which the series ends
     totals: Floats  # by release: the project's (median, lower, upper) over the horizon
 
     def sums(self, values: Floats) -> Floats:
@@ -68,6 +69,7 @@ class Projects:
             totals = outlook(panel, ends, beliefs, horizon).thinned(kept).totals(level)
             variances = outlook(panel, ends, beliefs, YEAR).total_variances.T
             seen = np.cumsum(panel.known, axis=1)
+            waited = panel.lengths - 1 - seen.argmax(axis=1)
             weights = panel.known * np.exp2((seen - seen[:, -1:]) / _NAMING_HALF_LIFE)
             everything = (panel.counts * weights).sum(axis=1)
 
@@ -76,4 +78,6 @@ class Projects:
             own = row_of[owners] >= 0
             releases, rows = wanted[own], row_of[owners[own]]
             naming = (named[releases] + 1) / (everything[rows] + 1)
-            yield Group(releases, rows, rates[rows], naming, variances[rows], totals[rows])
+            yield Group(
+                releases, rows, rates[rows], naming, variances[rows], waited[rows], totals[rows]
+            )

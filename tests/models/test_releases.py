@@ -134,9 +134,10 @@ def test_a_missing_month_is_neither_a_silence_nor_a_burst():
         for count in (0, 500)
     )
     assert silent == imported
-    assert medians(silent)["1.11"] == pytest.approx(
-        medians(forecast_releases(project(86)))["1.11"], rel=0.1
-    )
+    # The life cycle went on meanwhile: these are months 5 to 16 as seen from the last known one.
+    past = {name: own[:86] for name, own in project().items()}
+    sooner, later = (medians(forecast_releases(past, horizon))["1.11"] for horizon in (4, 16))
+    assert medians(silent)["1.11"] == pytest.approx(later - sooner, rel=0.04)
 
 
 def test_late_labels_come_off_the_releases_too():
