@@ -13,7 +13,7 @@ from models._arguments import Array
 __all__ = ["Disturbance", "find_bulk_closings", "find_imports", "find_silences"]
 
 _YEAR, _MONTH, _QUARTER = 365.0, 30.4, 91.0
-_FEWEST_BUGS = 20
+FEWEST_BUGS = 20  # with fewer, nothing is ever found
 _CROWDED_DAY = 10  # times a usual day's bugs
 
 _LARGE_IMPORT = 100
@@ -93,7 +93,7 @@ def find_silences(filed: Array, until: float) -> list[Disturbance]:
 
 def _crowds(times: Array) -> Iterator[tuple[Disturbance, slice, Array]]:
     """Each run of crowded days, with its rows and the times of all that is in no such day."""
-    spans = times[_FEWEST_BUGS - 1 :] - times[: max(times.size - _FEWEST_BUGS + 1, 0)]
+    spans = times[FEWEST_BUGS - 1 :] - times[: max(times.size - FEWEST_BUGS + 1, 0)]
     if not (spans < 2).any():
         return
     days, sizes = np.unique(np.floor(times), return_counts=True)
@@ -107,6 +107,6 @@ def _crowds(times: Array) -> Iterator[tuple[Disturbance, slice, Array]]:
     chosen = days[crowded]
     for run in np.split(chosen, np.flatnonzero(np.diff(chosen) > 1) + 1) if chosen.size else ():
         first, last = times.searchsorted([run[0], run[-1] + 1]).tolist()
-        if last - first >= _FEWEST_BUGS:
+        if last - first >= FEWEST_BUGS:
             crowd = Disturbance(float(run[0]), float(run[-1] + 1), last - first)
             yield crowd, slice(first, last), others

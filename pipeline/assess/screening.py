@@ -7,7 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from models.disturbances import Disturbance, find_bulk_closings, find_imports, find_silences
+from models.disturbances import (
+    FEWEST_BUGS,
+    Disturbance,
+    find_bulk_closings,
+    find_imports,
+    find_silences,
+)
 from pipeline.assess.catalogue import Catalogue, Project
 from pipeline.assess.days import DAY_SECONDS, first_days_of, months_of_days
 from pipeline.assess.source_bugs import SourceBugs
@@ -145,7 +151,8 @@ def _screen(
     partial_exports: list[Mapping[str, Any]],
 ) -> Screened:
     bugs, rows = project.source_bugs, project.counted_rows
-    if project.span.stop - project.span.start < _FEWEST_CAUGHT:
+    fewest = _FEWEST_CAUGHT if source_imports or source_edits else FEWEST_BUGS
+    if project.span.stop - project.span.start < fewest:
         return Screened(project, rows, (), (), (), partial_exports)
     imports, edits, filed, closed = _events(bugs, project.span)
     imports += _caught_up(filed, source_imports, imports)

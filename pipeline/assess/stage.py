@@ -2,25 +2,27 @@
 
 import shutil
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from pipeline.assess.batches import Batch, Mapper, Results, into_batches, settings_fingerprint
 from pipeline.assess.catalogue import Catalogue
 from pipeline.assess.components import component_tables
 from pipeline.assess.forecasts import outlook_tables
+from pipeline.assess.histories import Histories
 from pipeline.assess.inputs import Inputs
 from pipeline.assess.notices import notice_table
 from pipeline.assess.release_tables import release_tables
-from pipeline.assess.releases import configured_releases, find_releases
-from pipeline.assess.screening import screen
+from pipeline.assess.releases import Release, configured_releases, find_releases
+from pipeline.assess.reuse import Key, forecast_fingerprints, kept_rows, rounded, unchanged
+from pipeline.assess.screening import ScreenedSource, screen
 from pipeline.assess.series import Series, project_series
 from pipeline.assess.studies import run_studies
 from pipeline.assess.tallies import tallies
 from pipeline.assess.time_to_fix import time_to_fix
-from pipeline.config.sections import COMBINED, Config
+from pipeline.config.sections import COMBINED, Config, Fitting
 from pipeline.discretise.counts import Events, count_months
 from pipeline.progress import SILENT, Progress
 from pipeline.tables.core import MONTHLY
@@ -31,8 +33,8 @@ from pipeline.tables.results import (
     OUTLOOK_TABLES,
     OUTLOOKS,
     PROJECT_TABLES,
+    PROJECTS,
     SERIES,
-    SERIES_KEY,
     SERIES_TABLES,
 )
 from pipeline.tables.studies import STUDY_TABLES
@@ -57,34 +59,70 @@ def assess(
     configured = configured_releases(config, catalogue)
     releases = [find_releases(source, configured, fitting.by_version) for source in sources]
     series = [
-        one
+        [project_series(*pair, fitting) for pair in zip(source.projects, found, strict=True)]
         for source, found in zip(sources, releases, strict=True)
-        for project, own in zip(source.projects, found, strict=True)
-        for one in project_series(project, own, fitting)
     ]
-
-    _write(staged, tallies(catalogue) | {NOTICES.name: notice_table(sources)}, sort=True)
     _write(staged, run_studies(config, catalogue), sort=False)
     _write_monthly(staged, config, catalogue)
 
-    kept, pending = _reuse(earlier, series, settings_fingerprint(fitting))
-    fitted = list(_counting(mapper, into_batches(pending, fitting), progress))
-    _write(staged, _joined(SERIES_TABLES, [kept, *fitted]), sort=True)
-    answers = []
-    for source, found in zip(sources, releases, strict=True):
-        wholes = [one for one in series if (one.source, one.scope) == (source.name, "project")]
-        outlooks = outlook_tables(source, wholes, found, fitting)
-        answers.append(
-            outlooks
-            | release_tables(source, found)
-            | component_tables(source, outlooks[OUTLOOKS.name], fitting.level)
-            | time_to_fix(source, fitting.level)
-        )
-    _write(staged, _joined((*OUTLOOK_TABLES, *ANSWER_TABLES), answers), sort=True)
+    every = [one for of_source in series for of_project in of_source for one in of_project]
+    fits, refitted = _fits(every, fitting, mapper, earlier, progress)
+    _write(staged, fits, sort=True)
+    del fits
 
-    notes = {"warnings": catalogue.warnings, "series": len(series), "refitted": len(pending)}
+    wholes = [[of_project[0] for of_project in of_source] for of_source in series]
+    outlooks, fingerprints = _outlooks(sources, wholes, releases, fitting, earlier)
+    answers = [
+        release_tables(source, found)
+        | component_tables(source, outlooks[OUTLOOKS.name], fitting.level)
+        | time_to_fix(source, fitting.level)
+        for source, found in zip(sources, releases, strict=True)
+    ]
+    facts = tallies(catalogue, fingerprints) | {NOTICES.name: notice_table(sources)}
+    _write(staged, facts | outlooks | _joined(ANSWER_TABLES, answers), sort=True)
+
+    notes = {"warnings": catalogue.warnings, "series": len(every), "refitted": refitted}
     write_json(staged / NOTES, notes)
     return staged
+
+
+def _fits(
+    series: list[Series],
+    fitting: Fitting,
+    mapper: Mapper,
+    earlier: Snapshot | None,
+    progress: Progress,
+) -> tuple[Results, int]:
+    """The series' tables, and how many series had to be fitted."""
+    settings = settings_fingerprint(fitting)
+    same = unchanged(earlier, SERIES, {one.key: one.fingerprint(settings) for one in series})
+    pending = [one for one in series if one.key not in same]
+    fitted = _counting(mapper, into_batches(pending, fitting), progress)
+    return _joined(SERIES_TABLES, [*fitted, kept_rows(earlier, SERIES_TABLES, same)]), len(pending)
+
+
+def _outlooks(
+    sources: list[ScreenedSource],
+    wholes: list[list[Series]],
+    releases: list[list[list[Release]]],
+    fitting: Fitting,
+    earlier: Snapshot | None,
+) -> tuple[Results, dict[Key, str]]:
+    """The forecasts' tables, and each project's fingerprint."""
+    settings = settings_fingerprint(fitting)
+    fingerprints: dict[Key, str] = {}
+    for source, series, found in zip(sources, wholes, releases, strict=True):
+        fingerprints |= forecast_fingerprints(Histories(source, series), found, settings)
+    same = unchanged(earlier, PROJECTS, fingerprints)
+    parts = [kept_rows(earlier, OUTLOOK_TABLES, same)]
+    for source, series, found in zip(sources, wholes, releases, strict=True):
+        pending = [(source.name, name) not in same for name in source.names]
+        if any(pending):
+            part = ScreenedSource(source.name, source.bugs, [*compress(source.projects, pending)])
+            series, found = [*compress(series, pending)], [*compress(found, pending)]
+            fresh = outlook_tables(part, series, found, fitting)
+            parts.append({name: rounded(rows) for name, rows in fresh.items()})
+    return _joined(OUTLOOK_TABLES, parts), fingerprints
 
 
 def _joined(tables: Iterable[Table], parts: Sequence[Results]) -> Results:
@@ -105,25 +143,6 @@ def _counting(mapper: Mapper, batches: Sequence[Batch], progress: Progress) -> I
             done += len(results[SERIES.name])
             progress.update("fitting series", done, total)
             yield dict(results)
-
-
-def _reuse(
-    earlier: Snapshot | None, series: list[Series], settings: str
-) -> tuple[Results, list[Series]]:
-    """The earlier results of series that have not changed, and the series that have."""
-    if earlier is None:
-        return {}, series
-    columns = earlier.table(SERIES, [*SERIES_KEY, "fingerprint"]).to_pydict().values()
-    fingerprints = {row[:-1]: row[-1] for row in zip(*columns, strict=True)}
-    same = {one.key for one in series if fingerprints.get(one.key) == one.fingerprint(settings)}
-    if not same:
-        return {}, series
-    wanted, kept = pa.array(["\0".join(key) for key in same], pa.string()), {}
-    for table in SERIES_TABLES:
-        rows = earlier.table(table)
-        keys = pc.binary_join_element_wise(*(rows[name] for name in SERIES_KEY), "\0")
-        kept[table.name] = rows.filter(pc.is_in(keys, wanted)).cast(table.schema)
-    return kept, [one for one in series if one.key not in same]
 
 
 def _write(staged: Path, results: Results, *, sort: bool) -> None:

@@ -1,5 +1,7 @@
 """Plain facts about each project."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pyarrow as pa
 
@@ -7,7 +9,9 @@ from pipeline.assess.catalogue import Catalogue
 from pipeline.tables.results import PROJECTS, TALLIES
 
 
-def tallies(catalogue: Catalogue) -> dict[str, pa.Table]:
+def tallies(
+    catalogue: Catalogue, fingerprints: Mapping[tuple[str, ...], str]
+) -> dict[str, pa.Table]:
     unresolved = {
         source: source_bugs.counted & source_bugs.is_open
         for source, source_bugs in catalogue.bugs_by_source.items()
@@ -22,6 +26,7 @@ def tallies(catalogue: Catalogue) -> dict[str, pa.Table]:
             "reported": project.span.stop - project.span.start,
             "counted": np.count_nonzero(project.source_bugs.counted[project.span]),
             "backlog": np.count_nonzero(unresolved[project.source][project.span]),
+            "fingerprint": fingerprints[project.source, project.name],
             "critical_backlog": np.count_nonzero(critical[project.source][project.span]),
         }
         for project in catalogue.projects

@@ -70,7 +70,7 @@ def _projects(snapshot: Snapshot) -> list[Row]:
     is_growing = pc.field("share_growing") | pc.field("critical_growing")
     is_top = (pc.field("rank") <= _TOP_COMPONENTS) & (pc.field("recent") > 0)
     components = _by_project(snapshot, COMPONENT_OUTLOOKS, is_top | is_growing)
-    projects = snapshot.table(PROJECTS).to_pylist()
+    projects = snapshot.table(PROJECTS).drop_columns("fingerprint").to_pylist()
     for project in projects:
         key = project["source"], project["project"]
         whole = series[key][0]

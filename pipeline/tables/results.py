@@ -48,6 +48,7 @@ PROJECTS = Table(
         Column("counted", "integer", "Counted bugs.", required=True),
         Column("backlog", "integer", "Counted bugs that are open.", required=True),
         Column("critical_backlog", "integer", "The critical ones."),
+        Column("fingerprint", "string", "Of all that its forecasts rest on."),
     ),
     key=PROJECT_KEY,
 )

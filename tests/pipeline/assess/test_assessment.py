@@ -4,9 +4,9 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from pipeline.assess import growth
+from pipeline.assess import growth, stage
 from tests.exports import fading, filings
-from tests.pipeline.assess.assessed import Run
+from tests.pipeline.assess.assessed import QUICK, Run
 
 
 def test_a_fading_project_is_recognised(tmp_path):
@@ -132,6 +132,24 @@ def test_only_changed_series_are_refitted_and_the_results_are_those_of_a_fresh_r
     assert again.manifest["work"] == {"series": 2, "refitted": 1}
     for table in fresh.path.glob("*.parquet"):
         assert (again.path / table.name).read_bytes() == table.read_bytes(), table.name
+
+
+def test_a_project_is_forecast_again_only_when_its_complete_months_change(tmp_path, monkeypatch):
+    names, forecast = [], stage.outlook_tables
+
+    def spy(source, *arguments):
+        names.append(list(source.names))
+        return forecast(source, *arguments)
+
+    monkeypatch.setattr(stage, "outlook_tables", spy)
+    rows = [row for name in "abc" for row in filings([3] * 48, project=name, version="1.0")]
+    Run(tmp_path, {"s": rows}, "2019-01-05", fitting=QUICK)
+    rows += filings([1], 2019, project="a", version="1.0")
+    rows[60] = {**rows[60], "title": "Renamed"}
+    rows[200] = {**rows[200], "severity": "critical"}
+    rows[400] = {**rows[400], "version": "2.0"}
+    Run(tmp_path, {"s": rows}, "2019-01-20", fitting=QUICK)
+    assert names == [["a", "b", "c"], ["b", "c"]]
 
 
 def test_a_series_on_which_the_fitter_fails_costs_only_itself(tmp_path, monkeypatch):
