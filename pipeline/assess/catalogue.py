@@ -1,6 +1,5 @@
 """The projects of a workspace, each with its bugs, read from the Parquet tables."""
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -10,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.assess.source_bugs import COLUMNS, SourceBugs
+from pipeline.config.references import explain_absence, referred_to
 from pipeline.config.sections import COMBINED, Config
 from pipeline.config.sources import FileSource
 from pipeline.discretise.months import month_of
@@ -88,31 +88,16 @@ class Catalogue:
         self._add_combined()
 
     def find(self, reference: str) -> list[Project]:
-        """The projects that `source/project`, `source/*` or a bare project name stands for.
-
-        A bare name means the combined project of that name if there is one. Raises
-        UnknownProjectError if nothing matches.
-        """
-        wanted = reference.casefold()
-        by_name = [p for p in self.projects if p.name.casefold() == wanted]
-        found = (
-            [p for p in self.projects if wanted in (p.label.casefold(), f"{p.source.casefold()}/*")]
-            or [p for p in by_name if p.source == COMBINED]
-            or by_name
-        )
-        if not found:
-            raise UnknownProjectError(self._explain_absence(reference))
-        return found
-
-    def _explain_absence(self, reference: str) -> str:
+        """The projects that a reference stands for. Raises UnknownProjectError for none."""
+        keys = [(project.source, project.name) for project in self.projects]
+        if places := referred_to(reference, keys):
+            return [self.projects[place] for place in places]
         source = reference.partition("/")[0]
         if source in self._config.sources and source not in self.bugs_by_source:
-            return f"{reference!r} has no bugs yet, because its source has not been fetched"
-        names = [p.label if "/" in reference else p.name for p in self.projects]
-        close = difflib.get_close_matches(reference, names, n=1)
-        return f"no project is called {reference!r}" + (
-            f"; is {close[0]!r} meant?" if close else ""
-        )
+            raise UnknownProjectError(
+                f"{reference!r} has no bugs yet, because its source has not been fetched"
+            )
+        raise UnknownProjectError(explain_absence(reference, keys))
 
     def _add_combined(self) -> None:
         groups = {
