@@ -24,8 +24,8 @@ from pipeline.sources.walks.closing_times import fetch_closing_times
 from pipeline.sources.walks.isolation import Isolator, batched
 from pipeline.sources.walks.names import warn_of_empty
 
-_PACKAGES_PER_CALL = 200
-_BUGS_PER_CALL = 500
+PACKAGES_PER_CALL = 200
+BUGS_PER_CALL = 500
 _MOST_PASSES = 3
 
 
@@ -98,7 +98,7 @@ class _Walk:
             on_broken=lambda bug, reason: recorder.reject(str(bug), reason),
             known_broken=self._rejected,
         )
-        for batch in batched(pending, _BUGS_PER_CALL):
+        for batch in batched(pending, BUGS_PER_CALL):
             isolator.fetch_all(batch)
 
     def store_log(self, bug: dict[str, Any]) -> None:
@@ -109,7 +109,7 @@ class _Walk:
         ids: set[int] = set()
         # Different keys are ANDed, so source and binary packages need separate calls.
         for key, names in self._names.items():
-            for batch in batched([name.lower() for name in names], _PACKAGES_PER_CALL):
+            for batch in batched([name.lower() for name in names], PACKAGES_PER_CALL):
                 query: calls.Argument = [key, batch, "archive", archive]
                 _, items = calls.call(self._client, self._source.url, "get_bugs", query)
                 ids.update(int(calls.text(item)) for item in items)
