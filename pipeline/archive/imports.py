@@ -1,56 +1,115 @@
 """Saved files into the archive."""
 
-import glob
-import os
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, NamedTuple
 
-from pipeline.archive.journal import pack
-from pipeline.archive.parsed import ParsedArchive
+from pipeline.archive.journal import Journal, Packed, pack
+from pipeline.archive.parsed import READER, ParsedArchive
 from pipeline.config.sources import FileSource
 from pipeline.errors import InputError
 from pipeline.formats.unpacking import read_saved_file
 from pipeline.progress import Progress
-from pipeline.sources.files import FORMAT
+from pipeline.sources.files import BUNDLE, FORMAT
+from pipeline.sources.files.bundles import bundle, may_be_bundled, misfits
+from pipeline.sources.files.finding import Found, find_files, members_of
 from pipeline.sources.records import Parsed
 from pipeline.workspace.layout import Workspace
 from pipeline.workspace.storage import checksum
 
-_OUR_NAMES = ("raw", "tables", "snapshots", "state", "cache", "workspace.json", "config.yaml")
+_FEWEST_BUNDLED = 20
+_MOST_BUNDLED = 2000
+_FILES_PER_UPDATE = 50
 
 
-@dataclass(frozen=True)
-class _Found:
-    path: Path
-    name: str  # holds no part of this machine's paths, since it is published
-    named_outright: bool
+class _Page(NamedTuple):
+    format: str
+    name: str
+    context: dict[str, Any]
+    packed: Future[Packed]
+    parsed: Parsed
 
 
 def import_files(
     archive: ParsedArchive, source: FileSource, workspace: Workspace, progress: Progress
 ) -> None:
     """Archive the files that are new or changed. If one cannot be read, none is archived."""
-    journal = archive.journal
-    archived = {e["name"]: e["sha256"] for e in journal.entries if e["kind"] == "page"}
-    files = _find(source, workspace)
-    fresh = []
+    journal, files = archive.journal, find_files(source, workspace)
     with ThreadPoolExecutor(1) as packer:
+        batch = _Batch(archive, packer)
         for done, found in enumerate(files, 1):
-            body = read_saved_file(found.path)
-            if found.name not in archived or archived[found.name] != checksum(body):
-                packing = packer.submit(pack, body)
-                # In a folder, a file that is no export becomes a reject rather than an error.
-                context = {"in_folder": not found.named_outright}
-                parsed = archive.parse(FORMAT, body, found.name, context)
-                fresh.append((found, packing.result(), context, parsed))
-            progress.update(f"{archive.name}: reading files", done, len(files))
+            batch.take(found, read_saved_file(found.path))
+            if done < _FILES_PER_UPDATE or done % _FILES_PER_UPDATE == 0 or done == len(files):
+                progress.update(f"{archive.name}: reading files", done, len(files))
+        batch.bundle_waiting()
     if not len(archive.table("records")):
-        _refuse_emptiness([(found.name, parsed) for found, _, _, parsed in fresh])
-    for found, page, context, parsed in fresh:
-        archive.add(journal.append_page(FORMAT, page, found.name, context), parsed)
+        _refuse_emptiness([(page.name, page.parsed) for page in batch.pages])
+    for page in batch.pages:
+        entry = journal.append_page(page.format, page.packed.result(), page.name, page.context)
+        archive.add(entry, page.parsed)
     if len(journal.entries) > journal.settled:
-        archive.add(journal.append("commit"), Parsed())
+        bundles = [entry["seq"] for entry in journal.entries if entry.get("format") == BUNDLE]
+        archive.add(journal.append("commit", **({"bundles": bundles} if bundles else {})), Parsed())
+
+
+class _Batch:
+    """The pages of one import. Many small files share one, since a page is costly."""
+
+    def __init__(self, archive: ParsedArchive, packer: ThreadPoolExecutor) -> None:
+        self.pages: list[_Page] = []
+        self._archive, self._packer = archive, packer
+        self._archived = dict(_checksums(archive.journal))
+        self._own_pages = {entry.get("name") for entry in archive.journal.entries}
+        self._waiting: list[tuple[Found, bytes]] = []
+
+    def take(self, found: Found, body: bytes) -> None:
+        if may_be_bundled(body) or (members := members_of(found, body)) is None:
+            members = [(found, body)]
+        elif self._archived.get(found.name) not in (None, checksum(b"")):
+            # An empty page takes away the reject of an archive that could not be read before.
+            self.pages.append(self._page(BUNDLE, found.name, b"", {"files": {}}))
+        for file, content in members:
+            if file.name in self._archived and self._archived[file.name] == checksum(content):
+                continue
+            # A page's rejects go only when another page of its name follows.
+            if file.in_folder and file.name not in self._own_pages and may_be_bundled(content):
+                self._waiting.append((file, content))
+            else:
+                self._add_alone(file, content)
+            if len(self._waiting) == _MOST_BUNDLED:
+                self.bundle_waiting()
+
+    def bundle_waiting(self) -> None:
+        """Files with any fault are left out, so that their rejects bear their own names."""
+        files, self._waiting = self._waiting, []
+        while len(files) >= _FEWEST_BUNDLED:
+            name = f"{files[0][0].name} and {len(files) - 1:,} more"
+            context = {"files": {found.name: checksum(body) for found, body in files}}
+            page = self._page(BUNDLE, name, bundle(body for _, body in files), context)
+            if not (odd := misfits(page.parsed)):
+                self.pages.append(page)
+                return
+            for place in sorted(odd):
+                self._add_alone(*files[place])
+            files = [file for place, file in enumerate(files) if place not in odd]
+        for found, body in files:
+            self._add_alone(found, body)
+
+    def _add_alone(self, found: Found, body: bytes) -> None:
+        self.pages.append(self._page(FORMAT, found.name, body, {"in_folder": found.in_folder}))
+
+    def _page(self, page_format: str, name: str, body: bytes, details: dict[str, Any]) -> _Page:
+        packed = self._packer.submit(pack, body)
+        context = {"in_folder": True, "reader": READER, **details}
+        parsed = self._archive.parse(page_format, body, name, context)
+        return _Page(page_format, name, context, packed, parsed)
+
+
+def _checksums(journal: Journal) -> Iterator[tuple[str, str]]:
+    for entry in journal.entries:
+        if entry["kind"] == "page":
+            yield entry["name"], entry["sha256"]
+            yield from entry["context"].get("files", {}).items()
 
 
 def _refuse_emptiness(files: list[tuple[str, Parsed]]) -> None:
@@ -67,66 +126,3 @@ def _refuse_emptiness(files: list[tuple[str, Parsed]]) -> None:
         raise InputError("These files hold only histories. Add the export of the bugs themselves.")
     names = ", ".join(name for name, _ in files[:3]) or "the files"
     raise InputError(f"There are no bugs in {names}. Export again with a search that finds some.")
-
-
-def _find(source: FileSource, workspace: Workspace) -> list[_Found]:
-    ours = {workspace.root.resolve() / name for name in _OUR_NAMES}
-    outright: dict[Path, bool] = {}
-    for pattern in source.path:
-        matches = [pattern] if pattern.exists() else _matches(pattern, ours)
-        inside = [file for match in matches for file in _files_in(match, ours, set())]
-        if not inside:
-            fault = "holds no files" if pattern.is_dir() else "does not exist"
-            raise InputError(f"{pattern} {fault}. Check the path of the saved export.")
-        for file in inside:
-            outright[file] = outright.get(file, False) or file == pattern
-    common = os.path.commonpath([file.absolute().parent for file in outright])
-    return [
-        _Found(file, _printable(file.absolute().relative_to(common).as_posix()), named)
-        for file, named in outright.items()
-    ]
-
-
-def _matches(pattern: Path, ours: set[Path]) -> list[Path]:
-    # The folders that exist are taken literally, whatever brackets their names hold.
-    root = next(parent for parent in pattern.absolute().parents if parent.is_dir())
-    rest = str(pattern.absolute().relative_to(root))
-    found = sorted(glob.glob(rest, root_dir=root, recursive=True))  # noqa: PTH207
-    real, inside_ours = root.resolve(), tuple(f"{own}{os.sep}" for own in ours)
-    return [
-        root / match for match in found if not f"{real / match}{os.sep}".startswith(inside_ours)
-    ]
-
-
-def _files_in(path: Path, ours: set[Path], seen: set[Path]) -> list[Path]:
-    """`ours` are the workspace's own files and folders, which may lie among the exports."""
-    if not path.is_dir():
-        return [path]
-    real = path.resolve()
-    if real in seen:  # a link that leads back
-        return []
-    try:
-        names = {child.name for child in path.iterdir()}
-    except OSError as error:
-        raise InputError(f"Cannot list {path}: {error.strerror}. Check its permissions.") from None
-    taken = {own.name for own in ours if own.parent == real}
-    return [
-        file
-        for name in sorted(names - taken)
-        if not _is_clutter(name, names)
-        for file in _files_in(path / name, ours, seen | {real})
-    ]
-
-
-def _is_clutter(name: str, siblings: set[str]) -> bool:
-    """What systems, spreadsheets and a browser's "save page" leave beside a file."""
-    page = name.removesuffix("_files")
-    return (
-        name.startswith((".", "~$"))
-        or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
-        or (page != name and bool({f"{page}.html", f"{page}.htm"} & siblings))
-    )
-
-
-def _printable(name: str) -> str:
-    return os.fsencode(name).decode("utf-8", "replace")

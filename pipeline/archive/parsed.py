@@ -11,6 +11,7 @@ from pipeline.archive.journal import Entry, Journal
 from pipeline.archive.newest import without_known
 from pipeline.archive.people import ADDRESS, MASK, People
 from pipeline.config.sources import FileSource, Source
+from pipeline.errors import InputError
 from pipeline.formats.dates import TIMESTAMP
 from pipeline.progress import SILENT, Progress
 from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, ReadOptions, Reject
@@ -27,6 +28,7 @@ from pipeline.workspace.versions import software
 
 # A whole export that is saved anew every day would otherwise double the cache every day.
 _LARGE_EXPORT = 10_000
+READER = 2  # in the context of each saved file that is archived
 _SEQ = pa.field("seq", pa.int64())
 _TEXT = pa.string()
 SCHEMAS = {
@@ -142,8 +144,14 @@ class ParsedArchive:
 
     def _replay(self, entry: Entry) -> Parsed:
         if entry["kind"] == "page":
-            body = self.journal.read_page(entry)
-            return self.parse(entry["format"], body, entry["name"], entry["context"])
+            body, context = self.journal.read_page(entry), entry["context"]
+            try:
+                return self.parse(entry["format"], body, entry["name"], context)
+            except InputError as error:
+                if not context.get("in_folder") or "reader" in context:
+                    raise
+                # The first reader passed over files that this one knows well enough to refuse.
+                return Parsed(rejects=[Reject(None, "", "it is no export")], warnings=[str(error)])
         if entry["kind"] == "reject":
             return Parsed(rejects=[Reject(entry["bug_id"], "", entry["reason"])])
         return Parsed()

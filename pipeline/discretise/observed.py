@@ -3,7 +3,7 @@
 Reading too late a date would add empty months, and those would be published as a fall.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
@@ -49,7 +49,7 @@ def stated_end(bugs: pa.Table, saved_on: date, latest: datetime) -> ObservedUnti
     return ObservedUntil(until, warnings=(doubt,) if later else ())
 
 
-def inferred_end(bugs: pa.Table, latest: datetime) -> ObservedUntil:
+def inferred_end(bugs: pa.Table, latest: datetime, bundles: Sequence[int] = ()) -> ObservedUntil:
     """Exports can be years apart, so each project ends with the newest one that holds it."""
     bugs = reports(bugs.select([*_TIMES, "project", "export", "excluded_reason"]))
     if not len(bugs):
@@ -58,7 +58,7 @@ def inferred_end(bugs: pa.Table, latest: datetime) -> ObservedUntil:
     activity = pc.max_element_wise(*(column.cast(pa.int64()) for column in times)).to_numpy()
     filings = bugs["opened_at"].to_numpy()
     ends, warnings = {}, []
-    for projects, rows in _by_newest_export(bugs, activity):
+    for projects, rows in _by_newest_export(bugs, activity, bundles):
         end, doubts = _last_seen(
             np.sort(filings[rows]), np.datetime64(int(activity[rows].max()), "us")
         )
@@ -70,12 +70,14 @@ def inferred_end(bugs: pa.Table, latest: datetime) -> ObservedUntil:
 
 
 def _by_newest_export(
-    bugs: pa.Table, activity: np.ndarray
+    bugs: pa.Table, activity: np.ndarray, bundles: Sequence[int]
 ) -> Iterator[tuple[list[str], np.ndarray]]:
     """The projects that end with one export, and their rows."""
     projects = bugs["project"].combine_chunks().dictionary_encode()
     project, export = projects.indices.to_numpy(), bugs["export"].to_numpy()
-    export = np.where(np.bincount(export)[export] > 1, export, 0)  # a file a bug is one export
+    is_export = np.bincount(export, minlength=max(bundles, default=0) + 1) > 1
+    is_export[list(bundles)] = False
+    export = np.where(is_export[export], export, 0)  # a file a bug is one export
     export_end = np.zeros(export.max() + 1, np.int64)
     np.maximum.at(export_end, export, activity)
     project_end = np.zeros(len(projects.dictionary), np.int64)

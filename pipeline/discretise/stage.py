@@ -11,8 +11,10 @@ import pyarrow.compute as pc
 from pipeline.archive.state import ArchiveState
 from pipeline.clean.bugs import Cleaned
 from pipeline.config.sources import FileSource, Source
+from pipeline.discretise.columns import column_accounts, lack_warnings
 from pipeline.discretise.counts import Events, break_down, count_months, in_filing_order
 from pipeline.discretise.observed import ObservedUntil, inferred_end, stated_end
+from pipeline.discretise.partial import partial_exports
 from pipeline.tables.core import BREAKDOWN, BUGS, EXCLUSIONS, MONTHLY, REJECTS
 from pipeline.tables.declaration import Table
 from pipeline.workspace.layout import Workspace
@@ -27,7 +29,7 @@ def observed_until(
         return stated_end(bugs, source.saved_on, latest)
     if "observed_until" in commit:
         return ObservedUntil(datetime.fromisoformat(commit["observed_until"]))
-    return inferred_end(bugs, latest)
+    return inferred_end(bugs, latest, commit.get("bundles", ()))
 
 
 def write_tables(
@@ -38,6 +40,7 @@ def write_tables(
     cleaned: Cleaned,
     observed: ObservedUntil,
 ) -> None:
+    notices = partial_exports(state, cleaned.bugs)
     manifest = {
         "format_version": FORMAT_VERSION,
         "inputs": inputs,
@@ -47,8 +50,12 @@ def write_tables(
         "funnel": _funnel(cleaned, len(state.rejects)),
         "merged_copies": state.merged_copies,
         "release_dates": _release_dates(state),
+        "notices": notices,
+        "columns": column_accounts(state),
         "warnings": [
             *state.warnings,
+            *lack_warnings(state),
+            *dict.fromkeys(notice["message"] for notice in notices),
             *cleaned.warnings,
             *observed.warnings,
             *_reject_warning(state.rejects),

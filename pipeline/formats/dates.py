@@ -103,16 +103,19 @@ class Times:
                 return
 
     def _read_numbers(self, texts: pa.Array) -> None:
-        """Unix seconds and milliseconds, and the day numbers of spreadsheets."""
-        numeric = _mask(pc.match_substring_regex(texts, r"^\d{1,13}(?:[.,]\d+)?$"))
+        """Unix time from seconds to nanoseconds, and the day numbers of spreadsheets."""
+        numeric = _mask(pc.match_substring_regex(texts, r"^\d{1,19}(?:[.,]\d+)?$"))
         if not numeric.any():
             return
         numbers = pc.replace_substring(texts.filter(numeric), ",", ".").cast("double").to_numpy()
         rows = self.rows[numeric]
         is_day = (numbers >= _SPREADSHEET_EPOCH) & (numbers < 80_000)
         seconds = np.select(
-            [is_day, numbers >= 1e11],
-            [np.round((numbers - _SPREADSHEET_EPOCH) * 86_400), numbers / 1000],
+            [is_day, numbers >= 1e17, numbers >= 1e14, numbers >= 1e11],
+            [
+                np.round((numbers - _SPREADSHEET_EPOCH) * 86_400),
+                *(numbers / 1000**n for n in (3, 2, 1)),
+            ],
             numbers,
         )
         known = is_day | (numbers == 0) | ((seconds >= 1e8) & (seconds < 1e10))

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 MOST_TITLE_ROWS = 50
+MOST_CELLS = 50_000_000  # of a sheet
 SAMPLE_ROWS = 200  # enough to tell what a column holds
 
 Sheet = dict[int, list[str]]  # the rows that are not empty, by number

@@ -6,6 +6,7 @@ from typing import Any
 from lxml import etree
 
 from pipeline.formats.faults import NotAnExportError
+from pipeline.formats.grid import Sheet
 
 
 def parse_html(content: bytes) -> Any:
@@ -22,6 +23,18 @@ def of_class(root: Any, tag: str, name: str) -> list[Any]:
 def words(element: Any) -> str:
     """The visible text, with single blanks."""
     return " ".join(element.xpath("string()").split())
+
+
+def tables(root: Any) -> list[Sheet]:
+    """Those that hold no other table, which would make them part of the page's layout."""
+    return [
+        {
+            number: cells
+            for number, row in enumerate(table.iter("tr"), 1)
+            if any(cells := [words(cell) for cell in row.iterchildren("td", "th")])
+        }
+        for table in root.xpath("//table[not(.//table)]")
+    ]
 
 
 def refuse_cut_page(body: bytes, name: str) -> None:

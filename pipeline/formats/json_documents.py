@@ -30,6 +30,14 @@ def read_documents(body: bytes, name: str) -> tuple[list[tuple[int, Any]], list[
     return documents, damaged
 
 
+def read_document(body: bytes) -> Any:
+    """None unless the bytes are exactly one document, in UTF-8."""
+    try:
+        return _DECODER.decode(body.decode().removeprefix("\ufeff"))
+    except (ValueError, RecursionError):
+        return None
+
+
 def _is_line_by_line(text: str) -> bool:
     """Whether one of the first two lines is a whole object, and no array encloses them."""
     first_two = re.match(r"\s*(\{[^\r\n]*)[\r\n]\s*([^\s][^\r\n]*)", text)

@@ -5,7 +5,7 @@ import json
 import re
 from typing import Any
 
-_NAMES = ("name", "title", "value", "login", "displayName")
+_NAMES = ("name", "title", "value", "login", "username", "displayName", "shortName")
 _QUOTED = re.compile(r"""'([^']*)'|"([^"]*)\"""")
 _LONGEST = 2**16
 

@@ -26,6 +26,7 @@ _STEP = 2**22
 class Utf8(NamedTuple):
     content: bytes  # valid UTF-8 without a byte-order mark
     doubt: str | None = None  # a warning, where the encoding had to be guessed
+    guess: str | None = None
 
 
 def decode_text(content: bytes, name: str, encoding: str | None = None) -> str:
@@ -56,7 +57,7 @@ def to_utf8(content: bytes, name: str, encoding: str | None = None) -> Utf8:
     else:
         text, reading = content.decode(guess, "replace"), f"was read as {guess}"
     doubt = f"{name} is not UTF-8 (see line {line}) and {reading}. If letters look wrong,"
-    return Utf8(text.encode(), doubt)
+    return Utf8(text.encode(), doubt, guess)
 
 
 def wide_encoding(content: bytes) -> str | None:

@@ -1,10 +1,15 @@
 """A file's bytes, unpacked, within limits."""
 
+import bz2
 import gzip
 import io
+import lzma
+import os
+import re
 import stat
 import zlib
 from pathlib import Path
+from typing import Any
 
 from pipeline.errors import InputError
 from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
@@ -16,13 +21,16 @@ _MAX_RATIO = 250
 _ALWAYS_ALLOWED = 2**25
 _STEP = 2**22
 _MOST_LAYERS = 2  # a browser may compress a compressed download once more
-_GZIP = b"\x1f\x8b"
+_HEAD = 512
+_SIGNATURE = re.compile(rb"(\x1f\x8b)|(BZh\d1AY)|(\xfd7zXZ)")
+_OPENERS: dict[str, Any] = {"a gzip": gzip.open, "a bzip2": bz2.open, "an xz": lzma.open}
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError)
 
 
-def read_saved_file(path: Path) -> bytes:
+def read_saved_file(path: Path | str) -> bytes:
     """The bytes as they are on disk."""
     try:
-        facts = path.stat()
+        facts = os.stat(path)  # noqa: PTH116 (a Path would cost more than reading a small file)
         if not stat.S_ISREG(facts.st_mode):
             raise InputError(f"{path} is not a regular file. Save the data to a file and name it.")
         if facts.st_size > MAX_BYTES:
@@ -30,7 +38,8 @@ def read_saved_file(path: Path) -> bytes:
                 f"{path} is larger than the limit of {MAX_BYTES >> 20:,} MiB. "
                 "Export fewer columns, or split it into several files."
             )
-        return path.read_bytes()
+        with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+            return file.readall()
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the path.") from None
     except OSError as error:
@@ -48,19 +57,35 @@ def check_unpacked_size(unpacked: int, packed: int, name: str) -> None:
 
 
 def gunzip(body: bytes, name: str) -> bytes:
-    """The content of a gzipped file; any other file as it is."""
+    """The content of a file packed by gzip, bzip2 or xz; any other file as it is."""
     packed = len(body)
     for _ in range(_MOST_LAYERS):
-        if not body.startswith(_GZIP):
+        if not (packer := _packer(body)):
             break
         content = io.BytesIO()
         try:
-            with gzip.GzipFile(fileobj=io.BytesIO(body)) as stream:
+            with _OPENERS[packer](io.BytesIO(body)) as stream:
                 while part := stream.read(_STEP):
                     content.write(part)
                     check_unpacked_size(content.tell(), packed, name)
-        except (OSError, EOFError, zlib.error):
-            reason = "it is a gzip file that is cut short or damaged"
+        except _DAMAGE:
+            reason = f"it is {packer} file that is cut short or damaged"
             raise NotAnExportError(name, reason, EXPORT_AGAIN) from None
         body = content.getvalue()
     return body
+
+
+def unpacked_head(body: bytes) -> bytes:
+    """Enough of the content to tell its format, or nothing if it is damaged."""
+    if not (packer := _packer(body)):
+        return body[:_HEAD]
+    try:
+        with _OPENERS[packer](io.BytesIO(body)) as stream:
+            return bytes(stream.read(_HEAD))
+    except _DAMAGE:
+        return b""
+
+
+def _packer(body: bytes) -> str | None:
+    found = _SIGNATURE.match(body)
+    return list(_OPENERS)[found.lastindex - 1] if found and found.lastindex else None

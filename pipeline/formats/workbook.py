@@ -12,11 +12,10 @@ import openpyxl
 
 from pipeline.errors import InputError
 from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
-from pipeline.formats.grid import Sheet
+from pipeline.formats.grid import MOST_CELLS, Sheet
 from pipeline.formats.unpacking import check_unpacked_size
 
 _MOST_ROWS = 1_048_576  # what a sheet can hold
-_MOST_CELLS = 50_000_000
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -32,6 +31,10 @@ _DAMAGE = (
 
 
 def read_sheets(content: bytes, name: str) -> list[Sheet]:
+    return list(read_titled_sheets(content, name).values())
+
+
+def read_titled_sheets(content: bytes, name: str) -> dict[str, Sheet]:
     try:
         _check_archive(content, name)
         with warnings.catch_warnings():
@@ -39,7 +42,7 @@ def read_sheets(content: bytes, name: str) -> list[Sheet]:
             book = openpyxl.load_workbook(
                 io.BytesIO(content), read_only=True, data_only=True, keep_links=False
             )
-            return [_rows(sheet, name) for sheet in book.worksheets]
+            return {sheet.title: _rows(sheet, name) for sheet in book.worksheets}
     except _DAMAGE:
         reason = "it is a workbook that is cut short or damaged"
         raise NotAnExportError(name, reason, EXPORT_AGAIN) from None
@@ -71,9 +74,9 @@ def _rows(sheet: Any, name: str) -> Sheet:
     rows, size = {}, 0
     for number, cells in enumerate(sheet.iter_rows(), 1):
         size += len(cells)
-        if number > _MOST_ROWS or size > _MOST_CELLS:
+        if number > _MOST_ROWS or size > MOST_CELLS:
             raise InputError(
-                f"{name} has a sheet beyond the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS:,} "
+                f"{name} has a sheet beyond the limit of {_MOST_ROWS:,} rows or {MOST_CELLS:,} "
                 "cells. Save it as CSV."
             )
         texts = [_text(cell) for cell in cells]

@@ -16,12 +16,17 @@ from pipeline.sources.words import Words
 
 # A saved file goes to the first that recognises it.
 _MODULES = {
+    "azure": "pipeline.sources.azure",
+    "youtrack": "pipeline.sources.youtrack",
     "jira": "pipeline.sources.jira",
     "mantis": "pipeline.sources.mantis",
     "redmine": "pipeline.sources.redmine",
     "bugzilla": "pipeline.sources.bugzilla",
     "mysql": "pipeline.sources.mysql",
     "debbugs": "pipeline.sources.debbugs",
+    "launchpad": "pipeline.sources.launchpad",
+    "sourceforge": "pipeline.sources.sourceforge",
+    "trac": "pipeline.sources.trac",
     "gitlab": "pipeline.sources.gitlab",
     "github": "pipeline.sources.github",
     "file": "pipeline.sources.files",

@@ -8,7 +8,9 @@ from tests.exports import fading, filings, write_export
 
 
 def test_flags_mend_what_a_file_does_not_say(tmp_path):
-    (tmp_path / "odd.csv").write_text("Nummer,Eingang\n1,01/02/2020 00:30\n2,03/04/2020 10:00\n")
+    (tmp_path / "odd.csv").write_text(
+        "Nummer,Eingang,Ausgang\n1,01/02/2020 00:30,\n2,03/04/2020 10:00,2020-05-06\n"
+    )
     command = ["analyze", tmp_path / "odd.csv", "--out", tmp_path / "out"]
     assert "--column" in bugtide(*command, status=2).err
     command += ["--column", "bug_id=Nummer", "--column", "opened_at=Eingang"]

@@ -97,9 +97,10 @@ def test_a_jira_export_without_the_project_column_joins_the_named_project(tmp_pa
     assert bugs(tmp_path)["project"].to_dict() == {"D-1": "Demo", "D-2": "Demo", "X-1": "X"}
 
 
-def test_an_own_table_is_told_of_its_unused_closing_column(tmp_path):
+def test_an_own_tables_closing_column_is_used(tmp_path):
     ran = analyze(tmp_path, a="ID,Created,Closed,Type\n1,2020-01-05,2020-02-01,Feature\n")
-    assert "'Closed' is not used" in ran.err
+    assert "Warning" not in ran.err
+    assert str(bugs(tmp_path).loc["1", "closed_at"]).startswith("2020-02-01")
     assert bugs(tmp_path).loc["1", "excluded_reason"] == "feature"
 
 

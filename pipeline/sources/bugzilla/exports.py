@@ -49,7 +49,10 @@ def _web_page(root: Any, page: Page) -> Parsed | None:
 _LAYOUT = Layout(
     "bugzilla",
     signs(
-        "opendate, changeddate, creation_ts, creation_time, bug_status, bug_severity, short_desc",
+        "creation_ts, bug_status, bug_severity, short_desc",
+        # Anyone may write Open Date or Creation Time.
+        "opendate, creation_time, changeddate + product, op_sys, last_change_time",
+        "opendate + changeddate",
         "bug_id + Opened, Changed",
     ),
     headers(
@@ -72,6 +75,7 @@ _LAYOUT = Layout(
     "In Bugzilla's list choose Change Columns, add Opened and Severity (the default columns lack "
     "both) and save it again",
     normalise=_normalise,
+    expected={"resolution": "Resolution", "severity": "Severity"},
 )
 
 EXPORTS = Exports(

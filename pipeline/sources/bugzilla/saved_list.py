@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.formats.grid import grid_of_rows
 from pipeline.formats.html import of_class, words
 from pipeline.formats.spellings import month_number
-from pipeline.sources.records import Page, Parsed
+from pipeline.sources.records import Fact, Page, Parsed, search_total
 from pipeline.sources.tabular.columns import find_header
 from pipeline.sources.tabular.rows import read_rows
 
@@ -32,12 +32,10 @@ def read_bug_list(root: Any, page: Page) -> Parsed:
     parsed = read_rows(grid_of_rows(columns, rows, "row"), page, footers=False)
     count = "".join(words(span) for span in of_class(root, "span", "bz_result_count")[:1])
     stated = re.match(r"\d+", count)
-    if "limited" in count or (stated and int(stated[0]) > len(bugs)):
-        warning = (
-            f"{page.name} shows only {len(bugs):,} of the bugs that its search found. Unless "
-            "other files hold the rest, save it again after choosing to see all results."
-        )
-        return replace(parsed, warnings=[*parsed.warnings, warning])
+    if "limited" in count:
+        return replace(parsed, facts=[*parsed.facts, Fact("cut-list", {})])
+    if stated:
+        return replace(parsed, facts=[*parsed.facts, search_total(int(stated[0][:12]))])
     return parsed
 
 

@@ -4,6 +4,7 @@ from pipeline.sources.declaration import Tracker
 from pipeline.sources.records import Page, Parsed
 
 FORMAT = "file/any"
+BUNDLE = "file/bundle"
 
 
 def parse_saved(page: Page) -> Parsed:
@@ -13,4 +14,10 @@ def parse_saved(page: Page) -> Parsed:
     return parse_any(page)
 
 
-TRACKER = Tracker("file", parsers={FORMAT: parse_saved})
+def _parse_bundle(page: Page) -> Parsed:
+    from pipeline.sources.files.bundles import parse_bundle
+
+    return parse_bundle(page)
+
+
+TRACKER = Tracker("file", parsers={FORMAT: parse_saved, BUNDLE: _parse_bundle})

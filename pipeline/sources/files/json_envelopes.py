@@ -1,13 +1,19 @@
 """The items of a JSON file, taken out of the arrays and envelopes around them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from pipeline.formats.json_documents import DAMAGED, read_documents
 from pipeline.sources.records import Page, Reject
+from pipeline.sources.registry import trackers
 
-_LISTS = ("bugs", "issues", "items", "nodes", "edges", "records", "rows", "results", "data")
+_LISTS = (
+    *("bugs", "issues", "items", "nodes", "edges", "records", "rows", "results", "data"),
+    *("entries", "tickets", "value", "defects", "workItems"),
+)
+_TOTALS = ("total", "total_count", "total_size", "totalCount")
 _WRAPPERS = ("data", "result", "repository", "project", "issues", "node")
 _IDS = {"id", "key", "number", "iid", "bug_id"}
 _MOST_WRAPPED = 8
@@ -27,7 +33,7 @@ def read_items(page: Page) -> Items:
     items = Items(rejects=[Reject(None, f"line {line}", DAMAGED) for line in damaged])
     lines = []
     for line, document in documents:
-        found = list(_unwrap(document, items, _MOST_WRAPPED))
+        found = list(_unwrap(_as_rows(document), items, _MOST_WRAPPED))
         items.values += found
         lines += [line] * len(found)
     if len(documents) + len(items.rejects) > 1 and len(set(lines)) == len(lines):
@@ -35,6 +41,13 @@ def read_items(page: Page) -> Items:
     else:
         items.numbers = list(range(1, len(lines) + 1))
     return items
+
+
+def only_item(document: Any) -> dict[str, Any] | None:
+    """The bug of a document that holds one, and is no page of a search."""
+    found = list(_unwrap(document, items := Items(), _MOST_WRAPPED))
+    is_one = len(found) == 1 and isinstance(found[0], dict) and items.promised <= 1
+    return found[0] if is_one else None
 
 
 def _unwrap(value: Any, items: Items, depth: int) -> Iterator[Any]:
@@ -54,13 +67,40 @@ def _inner(value: dict[str, Any], items: Items) -> Any:
         return value.get("data")
     if _IDS & value.keys() and "result" not in value and "bugs" not in value:
         return None
+    for unwrap in _own_envelopes():
+        if (own := unwrap(value)) is not None:
+            return own
     for key in _LISTS:
         if isinstance(listed := value.get(key), list) and _are_objects(listed):
-            total = value.get("total", value.get("total_count"))
+            total = next((value[key] for key in _TOTALS if key in value), 0)
             items.promised = max(items.promised, total if isinstance(total, int) else 0)
             faults = value.get("faults")  # Bugzilla's list of the ids that it would not give
             return listed + faults if isinstance(faults, list) else listed
+    if len(value) == 1 and isinstance(only := value.get("issue", value.get("ticket")), dict):
+        return only
     return next((value[key] for key in _WRAPPERS if _is_wrapper(value.get(key))), None)
+
+
+@cache
+def _own_envelopes() -> list[Callable[[dict[str, Any]], list[Any] | None]]:
+    return [unwrap for tracker in trackers() if (unwrap := tracker.exports.json_unwrap)]
+
+
+def _as_rows(document: Any) -> Any:
+    """pandas writes a table column by column, or with its header apart, unless told otherwise."""
+    if not isinstance(document, dict) or len(document) < 2:
+        return document
+    header, rows = document.get("columns"), document.get("data")
+    if isinstance(header, list) and isinstance(rows, list) and not _are_objects(rows):
+        return [
+            dict(zip(map(str, header), row, strict=False)) for row in rows if isinstance(row, list)
+        ]
+    first = next(iter(document.values()))
+    if not all(isinstance(column, dict) and column for column in document.values()):
+        return document
+    if all(key.isdecimal() for key in first):
+        return [{name: column.get(key) for name, column in document.items()} for key in first]
+    return document
 
 
 def _are_objects(listed: list[Any]) -> bool:

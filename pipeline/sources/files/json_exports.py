@@ -9,7 +9,7 @@ from pipeline.formats.faults import NotAnExportError
 from pipeline.formats.spellings import fold
 from pipeline.sources.declaration import JsonItem
 from pipeline.sources.files.json_envelopes import Items, read_items
-from pipeline.sources.records import Page, Parsed, Reject, combine
+from pipeline.sources.records import Page, Parsed, Reject, combine, search_total
 from pipeline.sources.registry import trackers
 from pipeline.sources.tabular.fields import plain_id
 from pipeline.sources.tabular.json_rows import apply_columns, keys_of, read_flat
@@ -22,7 +22,10 @@ _ONE_BUG_IS_GONE = re.compile(
 
 
 def parse_json(page: Page) -> Parsed:
-    items = read_items(page)
+    return parse_unwrapped(read_items(page), page)
+
+
+def parse_unwrapped(items: Items, page: Page) -> Parsed:
     shapes = [shape for tracker in trackers() for shape in tracker.exports.json_items]
     if len(items.values) == 1 and _kind(items.values[0], shapes) == _STUB:
         _refuse_error_reply(items.values[0], page)
@@ -30,14 +33,9 @@ def parse_json(page: Page) -> Parsed:
         _read(shapes, kind, group, items.unit, page)
         for kind, group in _groups(items, shapes, page).items()
     ]
-    warnings = []
-    if items.promised > len(items.values) and not page.context.get("in_folder"):
-        warnings.append(
-            f"{page.name} holds {len(items.values):,} of the {items.promised:,} results of its "
-            "search. Unless other files hold the rest, the counts are too low."
-        )
-    if items.rejects or warnings:
-        parts.append(Parsed(rejects=items.rejects, warnings=warnings))
+    if items.rejects or items.promised:
+        totals = [search_total(items.promised)] if items.promised else []
+        parts.append(Parsed(rejects=items.rejects, facts=totals))
     return combine(parts)
 
 

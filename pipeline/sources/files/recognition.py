@@ -3,13 +3,16 @@
 import re
 from dataclasses import replace
 
+from pipeline.formats.archives import is_archive, read_members
 from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
 from pipeline.formats.text import first_fault, to_utf8, wide_encoding
 from pipeline.formats.unpacking import gunzip
+from pipeline.formats.xml_sheets import is_open_document, read_open_document
+from pipeline.sources.files.extent import finished
 from pipeline.sources.records import Page, Parsed, Reject
+from pipeline.sources.tabular.columns import find_header
 from pipeline.sources.tabular.delimited import parse_delimited, with_doubt
-from pipeline.sources.tabular.fields import with_plain_names
-from pipeline.sources.tabular.rows import name_project
+from pipeline.sources.tabular.rows import read_rows
 from pipeline.sources.tabular.sheets import parse_sheets
 
 _HEAD = 2**12
@@ -23,8 +26,8 @@ _SOME_UNREAD = (
 )
 _OTHER_BINARIES = {
     rb"\xd0\xcf\x11\xe0": ("an old or password-protected Office file", "Save it as xlsx or CSV."),
-    rb"(?s)BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|.{257}ustar": ("an archive", _UNPACK),
-    rb"%PDF-|PAR1|\x89PNG|\xff\xd8\xff|GIF8": ("not text", "Export the bugs as CSV or JSON."),
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": ("a 7z, rar or zstd archive", _UNPACK),
+    rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8": ("not text", "Export the bugs as CSV or JSON."),
 }
 
 
@@ -35,15 +38,21 @@ def parse_any(page: Page) -> Parsed:
         if not page.context.get("in_folder"):
             raise
         return Parsed(rejects=[Reject(None, "", error.reason)], warnings=[_SOME_UNREAD])
-    records = name_project(with_plain_names(parsed.records), page.options.project)
-    return replace(parsed, records=records)
+    return finished(parsed, page)
 
 
 def _parse(page: Page) -> Parsed:
+    if is_archive(page.body):  # importing unpacks one, unless it lies in another or is damaged
+        read_members(page.body, page.name)
+        raise NotAnExportError(page.name, "it is an archive that was not unpacked", _UNPACK)
+    if is_open_document(page.body):
+        return parse_sheets(read_open_document(page.body, page.name), page)
     if page.body.startswith(b"PK\x03\x04"):
         from pipeline.formats.workbook import read_sheets
 
         return parse_sheets(read_sheets(page.body, page.name), page)
+    if page.body.startswith(b"PAR1") and b"\0" in page.body[:_HEAD]:
+        return _parse_parquet(page)
     head = _head(page)
     if _JSON.match(head):
         from pipeline.sources.files.json_exports import parse_json as parse
@@ -53,6 +62,19 @@ def _parse(page: Page) -> Parsed:
         return parse_delimited(page)
     text = to_utf8(page.body, page.name, _encoding(page, head))
     return with_doubt(parse(replace(page, body=text.content)), text)
+
+
+def _parse_parquet(page: Page) -> Parsed:
+    from pipeline.formats.parquet import Parquet
+    from pipeline.sources.files.json_exports import parse_json
+
+    table = Parquet(page.body, page.name)
+    if table.holds_objects:  # a tracker's items, which its own reader knows
+        return parse_json(replace(page, body=table.as_json_lines()))
+    grid = table.grid(
+        lambda names, rows: find_header([(None, names)], page, None, lambda _: rows)[1]
+    )
+    return read_rows(grid, page, footers=False)
 
 
 def _head(page: Page) -> str:

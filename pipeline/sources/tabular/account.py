@@ -78,7 +78,7 @@ def _asked_for(columns: Columns, present: Collection[str], page: Page) -> dict[s
     # Where the filing date's header meant nothing to us, those of other fields will not either.
     if columns.layout is GENERIC and columns.unused and "labels" not in present:
         is_foreign = columns.filing_is_guess or "opened_at" in page.options.columns
-        if is_foreign and {"kind", "resolution"}.isdisjoint(present):
+        if is_foreign and "status" in present and {"kind", "resolution"}.isdisjoint(present):
             asked |= {"resolution": "resolution", "kind": "type"}
     return asked
 

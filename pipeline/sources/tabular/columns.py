@@ -1,5 +1,6 @@
 """Find a table's header, and the column of each field in it."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -53,7 +54,12 @@ def find_header(
 
 
 def _match(header: Sequence[str], page: Page, tracker: str | None) -> Columns:
-    folded = [fold(cell) for cell in header]
+    # pandas numbers a repeated header: Labels, Labels.1.
+    stems = (re.sub(r"\.\d+$", "", cell) for cell in header)
+    cells = set(header)
+    folded = [
+        fold(stem if stem in cells else cell) for stem, cell in zip(stems, header, strict=True)
+    ]
     present = set(folded)
     layouts = all_layouts()
     tried = [layouts[tracker]] if tracker else layouts.values()

@@ -24,7 +24,9 @@ def parse_delimited(page: Page, *, tracker: str | None = None) -> Parsed:
     below = None if tracker else Line.below
     grid = read_grid(text.content, page.name, lambda rows: find_header(rows, page, tracker, below))
     parsed = read_rows(grid, page, footers=tracker is None)
-    return with_doubt(replace(parsed, facts=()) if tracker else parsed, text)
+    if tracker:
+        parsed = replace(parsed, facts=())
+    return parsed if text.guess == grid.columns.layout.encoding else with_doubt(parsed, text)
 
 
 def _code_page(body: bytes) -> str | None:

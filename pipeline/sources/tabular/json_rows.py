@@ -30,7 +30,9 @@ def read_flat(
     places = {name: list(map(used.index, some)) for name, some in columns.places.items()}
     rivals = range(len(keys), len(keys) + len(columns.filing_rivals))
     keys += [header[place] for place in columns.filing_rivals]
-    columns = replace(columns, header=keys, places=places, filing_rivals=rivals)
+    roots = {key.partition(".")[0] for key in keys} - {"fields"}  # whose parts are no further loss
+    unused = [key for key in columns.unused if key.partition(".")[0] not in roots]
+    columns = replace(columns, header=keys, places=places, filing_rivals=rivals, unused=unused)
     rows = {number: [row.get(key) for key in keys] for number, row in flat.items()}
     return read_rows(grid_of_rows(columns, rows, unit), page, footers=False)
 

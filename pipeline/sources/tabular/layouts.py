@@ -41,6 +41,7 @@ class Layout:
     address: str | None = None  # a pattern of its bugs' web addresses, which is a sign too
     unresolved: str = ""
     date_order: str | None = None
+    encoding: str | None = None  # its default, which needs no warning when a file seems to be in it
 
     def for_header(self, header: set[str]) -> "Layout | None":
         """This layout in the language that explains most of a header, if any of its signs fit."""
@@ -103,7 +104,7 @@ GENERIC = Layout(
         version="version",
         os="os",
         title="title, summary",
-        opened_at="opened_at, created_at, created, opened",
+        opened_at="opened_at, created_at, created, opened, opendate, creation_time",
         updated_at="updated_at, updated",
         closed_at="closed_at, resolved_at",
         closed_at_quality="closed_at_quality",

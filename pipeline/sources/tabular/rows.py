@@ -44,6 +44,8 @@ def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parse
         if exact is True and not fields.keys() & {"status", "resolution", "is_open"}:
             fields["is_open"] = pc.invert(is_closed)  # the empty cell is all that says so
     records = _records(fields, layout.tracker)
+    default = fields.get("default_project", layout.project)  # what an id or a link tells
+    records = name_project(records, page.options.project or default)
 
     faults = _faults(fields, dates.faults)
     sound = ~np.any(list(faults.values()), axis=0)
@@ -53,13 +55,12 @@ def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parse
     if not sound.all():
         records = records.filter(sound)
     warnings = [*dates.warnings, *grid.warnings, *column_warnings(grid, page)]
-    records = name_project(records, page.options.project or layout.project)
     return Parsed(records, rejects, warnings=warnings, facts=facts)
 
 
-def name_project(records: pa.Table, project: str | None) -> pa.Table:
+def name_project(records: pa.Table, project: str | pa.ChunkedArray | None) -> pa.Table:
     """Give `project` to the records whose file names none."""
-    if not project:
+    if project is None:
         return records
     named = records["project"]
     unnamed = pc.fill_null(pc.equal(named, ""), True)

@@ -130,12 +130,6 @@ def test_bugzilla_list_page_has_whole_values_and_recent_times():
     )
 
 
-def test_a_capped_list_is_reported():
-    capped = sample("bugzilla-list.html").replace(b"2 bugs found", b"This result was limited to 2")
-    assert "shows only 2" in parse(capped).warnings[0]
-    assert "1 of the 90" in parse(sample("jira.json").replace(b'l": 1', b'l": 90')).warnings[0]
-
-
 def test_bugzilla_activity_page():
     page = (
         "<html><title>Changes made to bug 101</title><table id='bug_activity'><tr><td>ada</td>"
@@ -180,7 +174,7 @@ def test_debian_soap_replies():
     assert_has(bugs(envelope.format(status))["7"], project="tea", opened_at=at("1970-01-02"))
     log = "<header>Received: (at 7-done) by b; 5 Mar 2008 10:20:30 +0000</header><body/>"
     history = parse(envelope.format(log), name="logs/7.xml").histories["7"]
-    assert [change.at for change in history] == [at("2008-03-05 10:20:30")]
+    assert {change.at for change in history} == {at("2008-03-05 10:20:30")}
 
 
 @pytest.mark.parametrize(

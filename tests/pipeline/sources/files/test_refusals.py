@@ -33,7 +33,7 @@ NO_EXPORTS = {
     "no column is known": "Ada,Bob\n1,2\n",
     "not text": b"\x89PNG\r\n",
     "Office file": b"\xd0\xcf\x11\xe0",
-    "zip archive": zipped({"bugs.csv": "x"}),
+    "archive that was not unpacked": zipped({"bugs.csv": "x"}),
     "workbook that is cut short": zipped({"xl/workbook.xml": "<a/>"})[:-9],
     "gzip file that is cut short": gzip.compress(sample("jira.csv"))[:-9],
     "JSON is cut short": sample("jira.json")[:-30],
