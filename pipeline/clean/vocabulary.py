@@ -1,9 +1,7 @@
-"""Words that mean the same in all trackers. An unknown one is reported, not guessed."""
+"""Words for no resolution, and the labels that mean something."""
 
-from pipeline.sources.words import SHARED, meanings
+from pipeline.sources.words import meanings
 
-SEVERITIES, STATUSES = SHARED.severities, SHARED.statuses
-RESOLUTIONS, KINDS = SHARED.resolutions, SHARED.kinds
 NO_RESOLUTION = {"", "unresolved", "open", "reopened", "none"}
 
 # Labels are free text, so only these few have a meaning unless the config gives one.
