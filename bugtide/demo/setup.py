@@ -29,6 +29,8 @@ sources:
     min_interval: 0
     simulated: true
 
+releases:
+{releases}
 {studies}"""
 
 
@@ -44,9 +46,20 @@ def sample_trackers(out: Path) -> Iterator[Path]:
             heading=_HEADING,
             bugzilla=bugzilla,
             debian=debian,
-            products=", ".join(simulation.PRODUCTS),
+            products=", ".join(simulation.RELEASES),
             packages=", ".join(simulation.PACKAGES),
+            releases=_release_days(),
             studies=Path(__file__).with_name("studies.yaml").read_text("utf-8"),
         )
         write_bytes(path, config.encode())
         yield path
+
+
+def _release_days() -> str:
+    """Bugzilla does not know them."""
+    lines = []
+    for product, releases in simulation.RELEASES.items():
+        lines.append(f"  {product}:\n")
+        for name, (day, _) in releases.items():
+            lines.append(f'    "{name}": {{versions: ["{name}"], start: {day}}}\n')
+    return "".join(lines)

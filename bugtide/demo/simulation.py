@@ -1,7 +1,7 @@
 """Seeded, simulated bugs for the demo: 96 months from January 2018."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import count
 
 import numpy as np
@@ -11,7 +11,31 @@ from bugtide.demo.server import SampleBug
 SEED = 2018
 START = datetime(2018, 1, 1, tzinfo=UTC)
 NOW = datetime(2026, 1, 12, 9, tzinfo=UTC)  # the sample trackers' clock
-PRODUCTS = ("Webd", "Servlet", "Store")
+# By product and release: its day, and the reports that it brings in all its life.
+# Webd is maturing, Servlet's releases are few and long-lived, and Store's are getting worse.
+RELEASES = {
+    "Webd": {
+        "1.0": (date(2018, 2, 1), 300),
+        "2.0": (date(2019, 4, 9), 720),
+        "2.1": (date(2020, 3, 17), 520),
+        "2.2": (date(2021, 5, 4), 400),
+        "3.0": (date(2022, 8, 2), 340),
+        "3.1": (date(2023, 11, 14), 220),
+        "3.2": (date(2025, 1, 7), 110),
+    },
+    "Servlet": {
+        "8.0": (date(2018, 1, 15), 620),
+        "9.0": (date(2021, 2, 2), 140),
+        "10.0": (date(2024, 3, 12), 120),
+    },
+    "Store": {
+        "4.0": (date(2018, 6, 5), 60),
+        "4.1": (date(2020, 1, 21), 90),
+        "5.0": (date(2021, 9, 7), 140),
+        "5.1": (date(2023, 6, 13), 170),
+        "6.0": (date(2025, 4, 1), 480),
+    },
+}
 PACKAGES = ("kernel", "shell", "builder", *(f"pkg-{number:02}" for number in range(1, 25)))
 
 _MONTH = 365.25 / 12  # days
@@ -33,20 +57,30 @@ _DEBIAN_SEVERITIES = {
 _RESOLUTIONS = {"FIXED": 0.72, "DUPLICATE": 0.08, "INVALID": 0.09, "WONTFIX": 0.05, "": 0.06}
 _MEDIAN_DAYS_TO_FIX = {"critical": 3, "grave": 3, "major": 12, "important": 12}
 _SYSTEMS = {"Linux": 0.6, "Windows": 0.25, "FreeBSD": 0.15}
+_COMPONENTS = {
+    "Webd": {"Core": 0.55, "Proxy": 0.3, "Cache": 0.15},
+    "Servlet": {"Container": 0.7, "Pages": 0.3},
+    "Store": {"Engine": 0.5, "Client": 0.3, "Replication": 0.1, "Backup": 0.1},
+}
+_REWRITTEN = {("Store", "6.0"): {"Engine": 0.3, "Client": 0.2, "Replication": 0.45, "Backup": 0.05}}
+_LIFE_IN_MONTHS = {"Webd": 12, "Servlet": 20, "Store": 14}  # the scale of a Weibull distribution
+_SHARE_IN_BETA, _BETA_DAYS = 0.08, 90
 _ARCHIVING = timedelta(days=28)
 
 
 def bugzilla_bugs() -> list[SampleBug]:
-    """Webd has three releases that each surge and fade; Servlet fades; Store is on the rise."""
+    """A release's bugs begin in its beta, surge once it is out, and trickle on for years."""
     random = np.random.default_rng([SEED, 1])
     bugs: list[SampleBug] = []
-    for version, month, size in (("1.0", 0, 620), ("2.0", 26, 430), ("3.0", 55, 260)):
-        days = (month + random.gamma(2, 8, size)) * _MONTH
-        bugs += _bugs(random, "Webd", days, version, {"Core": 0.55, "Proxy": 0.3, "Cache": 0.15})
-    fading = random.exponential(34 * _MONTH, 900)
-    bugs += _bugs(random, "Servlet", fading, "9.0", {"Container": 0.7, "Pages": 0.3})
-    rising = _DAYS * random.power(2.4, 620)
-    bugs += _bugs(random, "Store", rising, "5.1", {"Engine": 0.6, "Client": 0.4})
+    for product, releases in RELEASES.items():
+        for version, (day, size) in releases.items():
+            ages = np.where(
+                random.random(size) < _SHARE_IN_BETA,
+                -random.uniform(0, _BETA_DAYS, size),
+                random.weibull(1.2, size) * _LIFE_IN_MONTHS[product] * _MONTH,
+            )
+            components = _REWRITTEN.get((product, version), _COMPONENTS[product])
+            bugs += _bugs(random, product, (day - START.date()).days + ages, version, components)
     return _numbered(bugs, 1)
 
 
@@ -83,7 +117,7 @@ def _bugs(
     *,
     debian: bool = False,
 ) -> Iterator[SampleBug]:
-    for day in days[days < _DAYS]:
+    for day in days[(days >= 0) & (days < _DAYS)]:
         opened = _moment(day)
         bug = SampleBug(
             0,

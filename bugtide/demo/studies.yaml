@@ -21,12 +21,11 @@ systems:
 
   components:
     # Which parts of a product weigh most, and how does its count of faults grow?
-    webd-components:
-      projects: Webd
-      start: 2020-03                   # Webd 2.0; the bugs before it are the starting count
+    servlet-components:
+      projects: Servlet
+      start: 2021-02                   # Servlet 9.0; the bugs before it are the starting count
       weights: network
-      lines_of_code: {Core: 90000, Proxy: 35000, Cache: 25000}   # made up, shown for comparison
-      max_components: 2                # pools Proxy and Cache: one total rarely gives three rates
+      lines_of_code: {Container: 90000, Pages: 35000}   # made up, shown for comparison
 
   porting:
     # What do two components' faults say about the kernel under them?

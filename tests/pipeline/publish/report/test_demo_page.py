@@ -165,7 +165,7 @@ def test_print_keeps_charts_inside_their_cards_and_drops_the_buttons(reader):
 
 
 def test_a_phone_never_scrolls_sideways(reader):
-    reader.study("webd-components")
+    reader.study("servlet-components")
     reader.page.set_viewport_size({"width": 340, "height": 700})
     try:
         narrow = re.compile(r"^2\d\d$")
