@@ -5,26 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.publish.plain_text import number, span
-
-_MOST_PROJECTS = 20
+from pipeline.publish.report.overview import headline_table
 
 
 def headline_html(snapshot_id: str, summary: dict[str, Any]) -> str:
-    projects = sorted(summary["projects"], key=lambda project: -project["counted"])
-    ahead = f"Next {summary['horizon']} months ({summary['level']:.0%} range)"
-    rows = [
-        {
-            "Source": project["source"],
-            "Project": project["project"],
-            "Counted": number(project["counted"]),
-            "Trend": project["recent_trend"],
-            ahead: span(*(project["forecast"][key] for key in ("median", "lower", "upper"))),
-        }
-        for project in projects[:_MOST_PROJECTS]
-    ]
+    headings, rows = headline_table(summary)
     caption = f"Snapshot {snapshot_id}" + (", of SIMULATED bugs" if summary["simulated"] else "")
-    if len(projects) > len(rows):
-        caption += f": the {len(rows)} largest of {len(projects):,} projects"
-    table = pd.DataFrame(rows).fillna("-").to_html(index=False, escape=True)
-    return f"<p>{escape(caption)}</p>{table}"
+    if len(summary["projects"]) > len(rows):
+        caption += f": the {len(rows)} largest of {len(summary['projects']):,} projects"
+    table = pd.DataFrame(rows, columns=headings).to_html(index=False, escape=True)
+    return f"<p>{escape(caption)}. Ranges are {summary['level']:.0%}.</p>{table}"

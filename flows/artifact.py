@@ -3,15 +3,13 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from pipeline.publish.plain_text import funnel_row, number, span
+from pipeline.publish.plain_text import funnel_row
+from pipeline.publish.report.overview import headline_table
 from pipeline.workspace.snapshots import Snapshot
-
-_MOST_PROJECTS = 25
 
 
 def summary_markdown(snapshot: Snapshot, is_new: bool) -> str:
     summary = snapshot.summary
-    projects = sorted(summary["projects"], key=lambda project: -project["counted"])
     blocks = [
         f"# {'Published' if is_new else 'Nothing changed since'} {snapshot.id}",
         "**These results come from simulated bugs.**" if summary["simulated"] else "",
@@ -24,18 +22,7 @@ def summary_markdown(snapshot: Snapshot, is_new: bool) -> str:
             for s in summary["sources"]
             if s["error"]
         ),
-        _table(
-            ["Project", "Counted", "Last 3 years", f"Next {summary['horizon']} months"],
-            (
-                [
-                    f"{project['source']}/{project['project']}",
-                    number(project["counted"]),
-                    project["recent_trend"],
-                    span(*(project["forecast"][key] for key in ("median", "lower", "upper"))),
-                ]
-                for project in projects[:_MOST_PROJECTS]
-            ),
-        ),
+        _table(*headline_table(summary)),
     ]
     return "\n\n".join(filter(None, blocks))
 

@@ -19,9 +19,9 @@ RELEASES = {
         "2.0": (date(2019, 4, 9), 720),
         "2.1": (date(2020, 3, 17), 520),
         "2.2": (date(2021, 5, 4), 400),
-        "3.0": (date(2022, 8, 2), 340),
-        "3.1": (date(2023, 11, 14), 220),
-        "3.2": (date(2025, 1, 7), 110),
+        "3.0": (date(2022, 8, 2), 360),
+        "3.1": (date(2023, 11, 14), 320),
+        "3.2": (date(2025, 1, 7), 130),
     },
     "Servlet": {
         "8.0": (date(2018, 1, 15), 620),
@@ -58,21 +58,22 @@ _RESOLUTIONS = {"FIXED": 0.72, "DUPLICATE": 0.08, "INVALID": 0.09, "WONTFIX": 0.
 _MEDIAN_DAYS_TO_FIX = {"critical": 3, "grave": 3, "major": 12, "important": 12}
 _SYSTEMS = {"Linux": 0.6, "Windows": 0.25, "FreeBSD": 0.15}
 _COMPONENTS = {
-    "Webd": {"Core": 0.55, "Proxy": 0.3, "Cache": 0.15},
+    "Webd": {"Proxy": 0.33, "Core": 0.25, "TLS": 0.18, "Cache": 0.14, "Logging": 0.1},
     "Servlet": {"Container": 0.7, "Pages": 0.3},
     "Store": {"Engine": 0.5, "Client": 0.3, "Replication": 0.1, "Backup": 0.1},
 }
 _REWRITTEN = {("Store", "6.0"): {"Engine": 0.3, "Client": 0.2, "Replication": 0.45, "Backup": 0.05}}
 _LIFE_IN_MONTHS = {"Webd": 12, "Servlet": 20, "Store": 14}  # the scale of a Weibull distribution
 _SHARE_IN_BETA, _BETA_DAYS = 0.08, 90
+_DEBIAN_CYCLE = timedelta(days=780)
 _ARCHIVING = timedelta(days=28)
 
 
 def bugzilla_bugs() -> list[SampleBug]:
     """A release's bugs begin in its beta, surge once it is out, and trickle on for years."""
-    random = np.random.default_rng([SEED, 1])
     bugs: list[SampleBug] = []
-    for product, releases in RELEASES.items():
+    for number, (product, releases) in enumerate(RELEASES.items()):
+        random = np.random.default_rng([SEED, 1, number])
         for version, (day, size) in releases.items():
             ages = np.where(
                 random.random(size) < _SHARE_IN_BETA,
@@ -102,6 +103,7 @@ def debian_bugs() -> list[SampleBug]:
     for package in PACKAGES[-2:]:  # known to the tracker, but never at fault
         bugs.append(SampleBug(0, package, START, START, component=package, severity="wishlist"))
     for bug in bugs:
+        bug.version = f"1.{(bug.opened_at - START) // _DEBIAN_CYCLE}-1"
         # Archiving is itself logged, which is why a Debian bug's last change runs late.
         if bug.resolution and bug.updated_at + _ARCHIVING < NOW:
             bug.archived, bug.updated_at = True, bug.updated_at + _ARCHIVING

@@ -6,7 +6,7 @@ from typing import Any
 from pipeline.config.sections import COMBINED
 from pipeline.publish.report import wording
 from pipeline.publish.report.context import Row
-from pipeline.publish.report.wording import counted, listing, month_name, month_number, whole
+from pipeline.publish.report.wording import counted, listing, month_name_of, whole
 
 _FIGURES = {
     "recent_trend": "recent trend",
@@ -60,7 +60,7 @@ def revisions(change: Row | None) -> list[tuple[str, str, int, int]]:
 
 def overall_change(changes: Row | None) -> str:
     if changes is None:
-        return "There is no earlier snapshot to compare with."
+        return ""
     projects = [project for project in changes["projects"] if project["source"] != COMBINED]
     kinds = Counter(project["change"] for project in projects)
     notes = [f"{counted(kinds[k], 'project')} {k}" for k in ("changed", "added") if kinds[k]]
@@ -79,7 +79,7 @@ def overall_change(changes: Row | None) -> str:
 
 
 def _month(row: Row) -> str:
-    return month_name(month_number(row["month"]))
+    return month_name_of(row["month"])
 
 
 def _value(value: Any) -> str:

@@ -7,10 +7,10 @@ import pyarrow.compute as pc
 from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.discretise.months import months_of
 from pipeline.publish.report.packing import columns_json, object_json, value_json
-from pipeline.tables import results
+from pipeline.tables import answers, outlooks, results
 from pipeline.tables.core import MONTHLY
 from pipeline.tables.declaration import Table
-from pipeline.tables.results import PROJECT_KEY
+from pipeline.tables.keys import PROJECT_KEY
 from pipeline.workspace.snapshots import Snapshot
 
 _RANGE = ("median", "lower", "upper")
@@ -25,22 +25,41 @@ _OF_BEST_FIT = (
 _SHOWN = {
     results.SERIES: (
         *(*_SERIES, *_VERDICT, "first_month", "months", "bugs", "note"),
-        *("trend", "recent_trend"),
+        *("shape", "recent_trend"),
     ),
     results.FITS: (
         *(*_SERIES, *_VERDICT, "model", "rank", "aic", "gof_p_value", "remaining"),
         *("remaining_lower", "remaining_upper", "remaining_reason", *_OF_BEST_FIT),
     ),
     results.CURVES: (*_SERIES, "month", "observed", "rank_1", "rank_2", "rank_3"),
-    results.FORECASTS: ("month", *_RANGE),
-    results.BACKTESTS: ("month", "actual", "naive", *_RANGE),
-    results.UNUSUAL_MONTHS: ("month", "actual"),
-    results.TALLIES: ("dimension", "value", "bugs"),
-    results.TIME_TO_FIX: (
-        *("severity", "quality", *_VERDICT, "fixed", "censored"),
-        *("median_days", "median_lower", "median_upper"),
+    outlooks.FORECASTS: ("month", *_RANGE),
+    outlooks.BACKTESTS: ("month", "actual", "naive", *_RANGE),
+    outlooks.UNUSUAL_MONTHS: ("month", "actual"),
+    outlooks.RELEASE_OUTLOOKS: (
+        *("release", "reason", "note", "first_month", "last_year", *_RANGE),
+        *(f"critical_{end}" for end in _RANGE),
+        *("quiet_month", "quiet_earliest", "quiet_latest"),
     ),
-    results.FIX_CURVES: ("severity", "quality", "days", "share_unfixed"),
+    results.TALLIES: ("dimension", "value", "bugs"),
+    answers.TIME_TO_FIX: (
+        *("severity", "quality", *_VERDICT, "fixed", "closed_unfixed", "open"),
+        *("median_days", "median_lower", "median_upper", "median_at_most"),
+        *("share_fixed", "share_fixed_lower", "share_fixed_upper"),
+        *("share_fixed_30", "share_fixed_365"),
+    ),
+    answers.FIX_CURVES: ("severity", "quality", "days", "share_unfixed"),
+    answers.NOTICES: ("kind", "first_day", "last_day", "affects"),
+    answers.RELEASES: (
+        *("release", "position", "kind", "current", "start", "start_basis", "before_start"),
+        *("bugs", "open", "open_critical"),
+        *(f"{name}_{months}" for name in ("bugs", "critical") for months in answers.FIRST_MONTHS),
+    ),
+    answers.RELEASE_CURVES: ("release", "age", "bugs", "critical"),
+    answers.RELEASE_COMPARISONS: ("release", "measure", "verdict", "sentence"),
+    answers.COMPONENT_OUTLOOKS: (
+        *("component", "recent", "share", "earlier_share", *_RANGE, "open", "open_critical"),
+        *("earlier_open_critical", "share_growing", "critical_growing"),
+    ),
 }
 
 

@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.assess.growth_columns import RECENT_MONTHS
-from pipeline.publish.report import overview, wording
+from pipeline.publish.report import wording
 from pipeline.publish.report.change_notes import revisions
 from pipeline.publish.report.context import ReportContext, Row
+from pipeline.publish.report.facts import NOTICE_NAMES
 from pipeline.publish.report.headline import headline, tags
+from pipeline.publish.report.overview import OverviewColumn
 from pipeline.publish.report.packing import object_json, pack, value_json
 from pipeline.publish.report.project_tables import ProjectTables
 
 MOST_PROJECTS_IN_ONE_FILE = 500
 SHARD_FOLDER = "report-data"
 _SHARD_SIZE = 200  # projects
+_OF_STUDY = ("study", "simulated", "figures")
 
 
 @dataclass(frozen=True)
@@ -27,12 +30,15 @@ class ScriptData:
     def is_sharded(self) -> bool:
         return len(self.projects) > MOST_PROJECTS_IN_ONE_FILE
 
-    def embedded(self, featured: list[int], studies: list[Row]) -> str:
+    def embedded(
+        self, columns: list[OverviewColumn], featured: list[int], studies: list[Row]
+    ) -> str:
         """All that report.html holds itself. Its first screen never waits for a shard."""
         inside = featured if self.is_sharded else list(range(len(self.projects)))
         settings = {
             "snapshot": self.context.snapshot_id,
             "targetIntensity": self.context.target_intensity,
+            "namesSources": len(self.context.source_states) > 1,
             "horizon": self.context.horizon,
             "level": wording.percent(self.context.level),
             "recentMonths": RECENT_MONTHS,
@@ -42,10 +48,10 @@ class ScriptData:
         members = {
             "settings": value_json(settings),
             "words": value_json(_words()),
-            "index": value_json([self._index_entry(project) for project in self.projects]),
+            "index": value_json([_index_entry(project, columns) for project in self.projects]),
             "sparklines": value_json(self.tables.recent_counts.tolist()),
             "bundle": self._bundle(inside),
-            "studies": value_json(studies),
+            "studies": value_json([{key: row[key] for key in _OF_STUDY} for row in studies]),
         }
         return pack(object_json(members))
 
@@ -60,10 +66,6 @@ class ScriptData:
             for number, packed in enumerate(shards):
                 script = f'document.currentScript.packed = "{packed}";\n'
                 (folder / f"{number}.js").write_bytes(script.encode())
-
-    def _index_entry(self, project: Row) -> list[object]:
-        cells = overview.cells(project, self.context)
-        return [project["source"], project["project"], tags(project), cells]
 
     def _bundle(self, chosen: list[int]) -> bytes:
         return object_json(
@@ -80,9 +82,14 @@ class ScriptData:
             **{key: project[key] for key in ("source", "project", "simulated", "members")},
             "firstMonth": int(self.tables.first_months[position]),
             "completeMonths": int(self.tables.complete_months[position]),
-            "facts": headline(project, self.context),
+            "headline": headline(project, self.context),
             "revisions": revisions(self.context.change_of(project)),
         }
+
+
+def _index_entry(project: Row, columns: list[OverviewColumn]) -> list[object]:
+    cells = [column.cell(project) for column in columns]
+    return [project["source"], project["project"], tags(project), cells]
 
 
 def _words() -> Row:
@@ -90,5 +97,5 @@ def _words() -> Row:
         "trends": wording.TRENDS,
         "statuses": wording.STATUSES,
         "exclusions": wording.EXCLUSIONS,
-        "estimatedClosings": wording.ESTIMATED_CLOSINGS,
+        "notices": NOTICE_NAMES,
     }

@@ -3,8 +3,15 @@
 from collections import defaultdict
 
 from pipeline.publish.report.context import Row
+from pipeline.publish.report.package_ranking import rank_packages
 from pipeline.tables.declaration import Table
-from pipeline.tables.studies import STUDY_FIGURES, STUDY_PARTS, STUDY_POINTS, STUDY_VALUES
+from pipeline.tables.studies import (
+    STUDY_FIGURES,
+    STUDY_PACKAGES,
+    STUDY_PARTS,
+    STUDY_POINTS,
+    STUDY_VALUES,
+)
 from pipeline.workspace.snapshots import Snapshot
 
 _METHODS = {
@@ -20,12 +27,14 @@ def read_studies(snapshot: Snapshot) -> list[Row]:
     values = _grouped(snapshot, STUDY_VALUES, "study", "part")
     figures = _grouped(snapshot, STUDY_FIGURES, "study")
     points = _grouped(snapshot, STUDY_POINTS, "study", "figure")
+    packages = _grouped(snapshot, STUDY_PACKAGES, "study")
     studies = []
     for study in snapshot.summary["studies"]:
         name = study["study"]
         nested = {
             "kind": _METHODS[study["method"]],
             "parts": [{**p, "quantities": values[name, p["part"]]} for p in parts[name,]],
+            "packages": rank_packages(packages[name,], snapshot.summary["projects"]),
             "figures": [{**f, "lines": _lines(points[name, f["figure"]])} for f in figures[name,]],
         }
         studies.append(study | nested)

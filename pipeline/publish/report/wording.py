@@ -1,19 +1,22 @@
 """Numbers, dates and codes as a reader sees them, the same in every locale."""
 
+import re
 from datetime import UTC, date, datetime
 from functools import lru_cache
+from typing import Any
 
 from models.status import Status
 from pipeline.discretise.months import first_day, month_of
 
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MISSING = "–"
-ESTIMATED_CLOSINGS = "Estimated closing times run late, so fixes look slower than they are."
 
 TRENDS = {
     "falling": "↘ Falling",
     "steady": "→ No clear trend",
     "rising": "↗ Rising",
+    "rose-then-fell": "Rose, then fell",
+    "fell-then-rose": "Fell, then rose",
     None: "Too little data",
 }
 STATUSES = {
@@ -65,6 +68,22 @@ def percent(share: float) -> str:
     return f"{share * 100:g}%"
 
 
+def rounded_percent(share: float) -> str:
+    return f"{share:.0%}"
+
+
+def ends(forecast: dict[str, Any], prefix: str = "") -> str:
+    """`50 to 170`, from the columns `lower` and `upper`."""
+    lower, upper = whole(forecast[f"{prefix}lower"]), whole(forecast[f"{prefix}upper"])
+    return lower if lower == upper else f"{lower} to {upper}"
+
+
+def with_range(forecast: dict[str, Any], prefix: str = "", noun: str = "") -> str:
+    """`95 bugs (50 to 170)`."""
+    median = forecast[f"{prefix}median"]
+    return f"{counted(median, noun) if noun else whole(median)} ({ends(forecast, prefix)})"
+
+
 def days(value: float) -> str:
     return "under a day" if value < 1 else counted(value, "day")
 
@@ -104,10 +123,24 @@ def month_name(month: int) -> str:
 
 
 @lru_cache
+def month_name_of(text: str) -> str:
+    return month_name(month_number(text))
+
+
+@lru_cache
 def month_span(first: int, months: int) -> str:
     if months == 1:
         return month_name(first)
     return f"{month_name(first)} to {month_name(first + months - 1)}"
+
+
+def with_named_dates(text: str) -> str:
+    """`May 2002` for `2002-05`, and likewise for days. Not for text that holds users' names."""
+    return re.sub(
+        r"\b\d{4}-\d\d(-\d\d)?\b",
+        lambda found: day_name(found[0]) if found[1] else month_name_of(found[0]),
+        text,
+    )
 
 
 def age(elapsed_days: int) -> str:
@@ -117,8 +150,13 @@ def age(elapsed_days: int) -> str:
     return counted(months, "month") if months < 24 else counted(months // 12, "year")
 
 
-def listing(items: list[str], most: int) -> str:
-    """`a, b and c`, or `a, b and 7 more`."""
-    if len(items) > most:
-        items = [*items[:most], f"{len(items) - most:,} more"]
+def listing(items: list[str], most: int, total: int = 0) -> str:
+    """`a, b and c`, or `a, b and 7 more`. `total` counts them, if `items` is only their start."""
+    if (left_out := max(total, len(items)) - len(items[:most])) > 0:
+        items = [*items[:most], f"{left_out:,} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def file_names(layout: dict[str, Any]) -> str:
+    """Of the saved files that share a set of columns."""
+    return listing(layout["files"], 2, layout["file_count"])

@@ -1,5 +1,7 @@
 // Building elements. Text only ever becomes text nodes, never markup.
 
+const MOST_ROWS_ON_VIEW = 8;
+
 export function element(tag, attributes = {}, ...children) {
   return fill(document.createElement(tag), attributes, children);
 }
@@ -68,10 +70,18 @@ export function table(label, columns, rows) {
   return element("div", region, element("table", {}, head, body));
 }
 
-// Each fact is [label, lead, detail, tone].
+// As `table`, but many rows scroll in a box.
+export function longTable(label, columns, rows) {
+  if (rows.length <= MOST_ROWS_ON_VIEW) return table(label, columns, rows);
+  const box = element("div", { class: "long" }, table(label, columns, rows));
+  return [box, aside(`The table scrolls through all ${rows.length}.`)];
+}
+
+// Each fact is [label, lead, detail, tone, the notices that touch it].
 export function factList(facts) {
-  const entry = ([label, lead, detail, tone]) => {
-    const value = element("dd", {}, element("strong", {}, lead), " ", detail);
+  const entry = ([label, lead, detail, tone, notices]) => {
+    const mark = Boolean(notices) && [" ", tag(notices, "doubtful")];
+    const value = element("dd", {}, element("strong", {}, lead), " ", detail, mark);
     return element("div", { class: tone }, element("dt", {}, label), value);
   };
   return element("dl", { class: "facts" }, facts.filter(Boolean).map(entry));

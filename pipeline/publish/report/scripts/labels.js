@@ -1,6 +1,6 @@
 // Tags, links and orders that several views share.
 
-import { words } from "./data.js";
+import { settings, words } from "./data.js";
 import { tag } from "./dom.js";
 
 export const BY_NAME = new Intl.Collator("en", { numeric: true });
@@ -15,5 +15,8 @@ export const statusTag = (status) =>
   tag(words.statuses[status], status === "ok" ? "sound" : "doubtful");
 
 export function originOf({ source, tags }) {
-  return [tags.includes("Combined") ? "" : source, tags.map((name) => [" ", tag(name)])];
+  return [
+    tags.includes("Combined") || !settings.namesSources ? "" : source,
+    tags.map((name) => [" ", tag(name)]),
+  ];
 }

@@ -3,7 +3,7 @@
 import { loadProject, projectIndex, readEmbeddedData } from "./data.js";
 import { all, unfoldForPrinting } from "./dom.js";
 import { enhanceOverview } from "./overview.js";
-import { arrivalsFigure } from "./project/forecast.js";
+import { addFigures } from "./project/answers.js";
 import { startRouter } from "./router.js";
 
 async function start() {
@@ -12,7 +12,7 @@ async function start() {
   if (overview) enhanceOverview(overview);
   for (const featured of all(".featured")) {
     const project = await loadProject(projectIndex[featured.dataset.position]);
-    if (project.monthly.length) featured.append(arrivalsFigure(project, 260));
+    addFigures(featured, project);
   }
   unfoldForPrinting();
   await startRouter();

@@ -45,7 +45,7 @@ export function enhanceOverview(overview) {
     page = Math.min(Math.max(wanted, 0), lastPage);
     const start = page * PAGE_SIZE;
     const shown = matches.slice(start, start + PAGE_SIZE);
-    overview.tBodies[0].replaceChildren(...shown.map(overviewRow));
+    overview.tBodies[0].replaceChildren(...shown.map((entry) => overviewRow(entry, headings)));
     status.textContent = shown.length
       ? `${range(start + 1, start + shown.length, whole)} of ${whole(matches.length)}`
       : "No project matches.";
@@ -58,7 +58,7 @@ export function enhanceOverview(overview) {
   for (const heading of headings) {
     heading.replaceChildren(button(heading.textContent, () => sortBy(heading)));
   }
-  document.getElementById("overview-controls").append(search, status, previous, next);
+  document.getElementById("overview-controls")?.append(search, status, previous, next);
   sortBy(overview.querySelector('[data-column="counted"]'));
 }
 
@@ -71,13 +71,13 @@ function comparison(place, sign) {
   };
 }
 
-function overviewRow(entry) {
+function overviewRow(entry, headings) {
   const link = element("a", { href: projectLink(entry.source, entry.name) }, entry.name);
-  const cells = entry.cells.map(({ text, note }, place) =>
-    place
-      ? element("td", { class: "number" }, text, small(note))
-      : element("td", {}, sparkline(entry.recentCounts), text, small(note))
-  );
+  const cells = entry.cells.map(({ text, note }, place) => {
+    const { className, dataset } = headings[place + 1];
+    const picture = dataset.column === "trend" && sparkline(entry.recentCounts);
+    return element("td", { class: className }, picture, text, small(note));
+  });
   return element("tr", {}, element("th", { scope: "row" }, link, small(originOf(entry))), cells);
 }
 

@@ -44,3 +44,8 @@ def awkward_snapshot(tmp_path_factory):
 @pytest.fixture(scope="session")
 def crowded_snapshot(tmp_path_factory):
     return samples.crowded(tmp_path_factory.mktemp("crowded"))
+
+
+@pytest.fixture(scope="session")
+def releases_snapshot(tmp_path_factory):
+    return samples.releases(tmp_path_factory.mktemp("releases"))

@@ -11,7 +11,7 @@ HOSTILE_COMPONENTS = [
     "=1+1",
     '@SUM(1),"q"',
 ]
-# Four years of 10 a month, whose last is an import of 90; then 3 bugs in an unfinished month.
+# Four years of 10 a month, whose last has 90; then 3 bugs in an unfinished month.
 SPIKY = [*[10] * 47, 90, 3]
 SAVED_ON = "2019-01-20"
 SMALL_PROJECTS = 520
@@ -66,6 +66,33 @@ def awkward(folder):
     saved(folder, "main", rows + filings([0, 0, 2], project="spiky"))
     (folder / "lost.csv").unlink()
     return publish(folder, sources, status=3, **sections)
+
+
+def releases(folder):
+    """Known answers: each project's name says what befalls it."""
+    rows = [
+        *filings([20] * 24, project="better", version="1.0", component="core"),
+        *filings([5] * 24, year=2017, project="better", version="2.0", component="core"),
+        *filings([6] * 48, project="worse", version="1.0", component="core"),
+        *filings([1] * 48, project="worse", version="1.0", component="net"),
+        *filings([24] * 12, 2018, project="worse", version="2.0", component="net"),
+        *filings([1] * 12, 2018, project="worse", version="2.0", severity="critical"),
+        *filings([30] * 42, project="stopped"),
+        *filings([2] * 20 + [30] * 8 + [2] * 20, project="surge"),
+    ]
+    swept = {"status": "fixed", "closed_at": "2018-06-15 12:00:00", "project": "swept"}
+    sources = {
+        "main": saved(folder, "main", rows),
+        "old": saved(folder, "old", filings([5] * 36, **swept), closed_at_quality="estimated"),
+    }
+    starts = {
+        project: {
+            version: {"versions": [version], "start": f"{year}-01-01"}
+            for version, year in (("1.0", 2015), ("2.0", second))
+        }
+        for project, second in (("better", 2017), ("worse", 2018))
+    }
+    return publish(folder, sources, releases=starts)
 
 
 def crowded(folder):

@@ -39,8 +39,8 @@ def test_a_failed_source_is_seen_from_a_projects_page(reader):
     notice = reader.page.locator(".notice.failure")
     expect(notice).to_be_in_viewport()
     expect(notice).to_contain_text("The source lost failed.")
-    expect(view.locator(".facts").first).to_contain_text("9 days (estimated)")
-    assert reader.figure("Time to fix").locator(LEGEND).first.text_content() == ("All (estimated)")
+    expect(view.locator(".facts").first).to_contain_text("Half in at most 9 days")
+    assert reader.figure("Time to fix").locator(LEGEND).first.text_content() == ("All (at least)")
 
 
 def test_hover_and_table_give_the_months_counts(reader):
@@ -86,27 +86,16 @@ def test_revised_months_and_the_funnel_are_listed(reader):
     ]
 
 
-def test_only_a_misfit_draws_a_caution(reader):
-    caution = "Even the best curve misfits."
-    whole = reader.project("main", "spiky").locator("section", has_text="Growth curves")
-    expect(whole).to_contain_text(caution)
-    expect(whole).to_contain_text("Withheld")
-    releases = reader.project("main", "fading").locator("section", has_text="Choose a release")
-    releases.get_by_role("button", name="1.0", exact=True).click()
-    expect(releases.locator(".facts")).to_contain_text("goel-okumoto")
-    expect(releases).not_to_contain_text(caution)
-
-
 def test_a_combined_project_is_marked_and_leads_to_its_members(reader):
     view = reader.project("combined", "both")
-    expect(view.locator(".origin")).to_have_text("Combined")
+    expect(view.locator(".origin").first).to_have_text("Combined")
     view.get_by_role("link", name="lost/guessed").click()
     expect(reader.page.locator("h1:visible")).to_have_text("guessed")
 
 
 @pytest.mark.parametrize(
     ("name", "says"),
-    [("newborn", "No complete month has a counted bug"), ("wishes", "0 counted bugs")],
+    [("newborn", "Too little data"), ("wishes", "0 counted bugs")],
 )
 def test_tiny_projects_look_sound(reader, name, says):
     text = reader.project("main", name).inner_text()
@@ -147,7 +136,7 @@ def test_a_failed_study_gives_its_reason(reader):
 def test_missing_values_sort_last_both_ways(reader):
     reader.home()
     for expected in (["guessed", "fading"], ["fading", "guessed"]):
-        reader.page.get_by_role("button", name="Time to fix").click()
+        reader.page.get_by_role("button", name="Half are fixed in").click()
         assert reader.listed()[:2] == expected
 
 

@@ -1,5 +1,6 @@
 """Hundreds of projects: the overview, and the shards beside the page."""
 
+import re
 import shutil
 import threading
 from functools import partial
@@ -26,7 +27,9 @@ def reader(opened):
 
 
 def sort_by(reader, heading, direction):
-    cell = reader.page.locator("#overview th", has=reader.page.get_by_role("button", name=heading))
+    cell = reader.page.locator(
+        "#overview th", has=reader.page.get_by_role("button", name=re.compile(f"^{heading}\\W*$"))
+    )
     cell.get_by_role("button").press("Enter")
     if cell.get_attribute("aria-sort") != direction:
         cell.get_by_role("button").press("Enter")

@@ -29,9 +29,25 @@ def reader(opened):
 def test_the_first_screen_has_a_verdict_a_chart_and_the_simulated_label(reader):
     home = reader.home()
     expect(reader.page.get_by_text("Simulated data.")).to_be_in_viewport()
-    expect(home.get_by_text("Bug reports were falling").first).to_be_in_viewport()
-    expect(home.locator(BARS).first).to_be_in_viewport()
+    expect(home.get_by_text("3.2: fewer bugs than 3.1")).to_be_in_viewport()
+    expect(
+        reader.figure("Bugs of releases at the same age").locator(".plot > svg")
+    ).to_be_in_viewport()
     assert reader.requests == [reader.address]
+
+
+def test_the_demo_shows_each_verdict_that_its_simulation_was_given(reader):
+    rows = reader.home().locator("#overview tbody tr")
+    expect(rows.filter(has_text="Servlet")).to_contain_text("no clear difference from 9.0")
+    expect(rows.filter(has_text="Store")).to_contain_text("more bugs than 5.1")
+
+
+def test_a_hardware_study_ranks_its_packages(reader, demo_snapshot):
+    outlooks = pd.read_parquet(demo_snapshot / "outlooks.parquet")
+    first = outlooks.query("source == 'simulated-debian'").nlargest(1, "median").iloc[0]
+    ranking = reader.study("packages-on-a-server").get_by_role("table", name="Bugs expected")
+    cells = ranking.locator("tbody tr").first.locator("th, td").all_text_contents()
+    assert cells[:2] == [first.project, f"{first['median']:.0f}"]
 
 
 def test_the_page_is_small_enough_to_mail(demo_snapshot):
@@ -62,18 +78,20 @@ def test_a_dark_screen_gets_light_lines_and_paper_dark_ones(reader):
 def test_a_project_has_every_chart_with_titled_axes(reader):
     view = reader.project("simulated-bugzilla", "Webd")
     assert view.locator("figure h3").all_text_contents() == [
+        "Bugs of releases at the same age",
         "Bugs reported each month",
-        "Past forecasts against what happened",
-        "Cumulative bugs",
-        "Cumulative bugs, release 3.0",
-        "Cumulative bugs, severity critical",
+        "Critical bugs of releases at the same age",
         "Backlog",
         "Time to fix",
+        "Past forecasts against what happened",
+        "Cumulative bugs",
+        "Cumulative bugs, release 3.2",
+        "Cumulative bugs, severity critical",
         "Components",
         "Severities",
         "From reports to counted bugs",
     ]
-    assert view.locator('[aria-label$="axis label"]').count() >= 10
+    assert view.locator('[aria-label$="axis label"]').count() >= 12
     view.get_by_role("button", name="1.0", exact=True).press("Enter")
     expect(reader.figure("Cumulative bugs, release 1.0").locator(".legend")).to_be_visible()
 

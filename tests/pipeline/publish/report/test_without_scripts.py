@@ -43,17 +43,15 @@ def page(awkward_snapshot):
 def test_the_first_screen_of_a_project(page):
     spiky = card(page, "spiky")
     for part in (
-        "Trend, Jan 2016 to Dec 2018",
-        "Forecast, Jan 2019 to Dec 2019",
-        "That period is already past.",
-        "In all, 565 counted bugs; 565 open.",
+        "565 counted bugs, 565 open, up to 20 Jan 2019.",
+        "Expected, Jan 2019 to Dec 2019",
         "2 more counted bugs",
         "Past months revised: Mar 2015.",
         "Dec 2018 had 90 bugs",
     ):
         assert part in spiky
-    assert "Time to fix 4 days Half" in card(page, "fading")
-    assert "No change" in card(page, "fading")
+    assert "Time to fix Half in 4 days" in card(page, "fading")
+    assert "Since the last snapshot" not in card(page, "fading")
     assert "The source lost failed at the last refresh." in card(page, "both")
 
 
@@ -75,8 +73,8 @@ def test_sources_warnings_and_changes(page):
 def test_the_overview_tells_a_new_project_from_a_dormant_one(page):
     rows = {row.a.get_text(): words(row) for row in page.select("#overview tbody tr")}
     assert "Too little data" in rows["newborn"]
-    assert "No recent bugs" in rows["odd"]
-    assert "9 days estimated" in rows["guessed"]
+    assert "No bug in a year" in rows["odd"]
+    assert "at most 9 days" in rows["guessed"]
 
 
 def test_a_hostile_name_is_text(page):

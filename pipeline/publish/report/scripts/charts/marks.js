@@ -113,7 +113,7 @@ export const eventMarks = (events, [left, right]) =>
     inset: -1,
   });
 
-const EVENT_PAINT = { fill: "#e69f00", fillOpacity: 0.3 };
+const EVENT_PAINT = { fill: GREY, fillOpacity: 0.4 };
 export const SWATCH = { width: 26, height: 12 };
 
 const patch = (attributes) =>

@@ -1,8 +1,8 @@
 // A chart's axes, for a given width.
 //
 // An axis has a `label`, and may have `counts` (whole numbers from 0) or `domain` (its two ends).
-// x may also have `months`, `from` (the first value shown), `every` (months between points), or
-// `ticks` (names by value, on a log scale).
+// x may also have `months`, `from` (the first value shown), `every` (months between points),
+// `step` (of which its ticks are multiples), or `ticks` (names by value, on a log scale).
 
 import { monthName, printable, shortened, tickLabel, yearOf } from "../format.js";
 import { column } from "../rows.js";
@@ -81,7 +81,8 @@ function measureScale(axis, points, ticksWanted, floor) {
 }
 
 function numberTicks(axis, domain, wanted) {
-  const ticks = d3.ticks(...domain, wanted);
+  const step = axis.step * Math.ceil((domain[1] - domain[0]) / axis.step / (1.5 * wanted));
+  const ticks = step ? d3.range(0, domain[1], step) : d3.ticks(...domain, wanted);
   return { ticks: axis.counts ? ticks.filter(Number.isInteger) : ticks, tickFormat: tickLabel };
 }
 

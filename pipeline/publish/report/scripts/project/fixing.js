@@ -1,13 +1,14 @@
 // A project's backlog, and how long its bugs take to fix.
 
 import { figure } from "../charts/figure.js";
-import { settings, words } from "../data.js";
+import { settings } from "../data.js";
 import { aside, card, pair, small, table } from "../dom.js";
-import { capitalised, range, sentence, whole } from "../format.js";
+import { capitalised, MISSING, range, sentence, whole } from "../format.js";
 import { bySeverity, SEVERITY_ORDER, statusTag } from "../labels.js";
 import { column } from "../rows.js";
-import { chartOf, MONTH_AXIS, monthlyLine } from "./charts.js";
+import { chartOf, eventsOf, MONTH_AXIS, monthlyLine } from "./charts.js";
 
+const LATE_CLOSINGS = "Some closings are known only from a last change, which may be far later.";
 const AGE_TICKS = { 1: "1", 7: "7", 30: "30", 90: "90", 365: "365", 1825: "1,825" };
 
 const isEstimated = (row) => row.quality === "estimated";
@@ -24,11 +25,12 @@ export function fixingSection(project) {
 function backlogFigure(project) {
   const { monthly } = project;
   const backlog = monthlyLine("Open bugs", "model", monthly, "backlog");
-  const doubt = project.time_to_fix.some(isEstimated) ? words.estimatedClosings : "";
+  const doubt = project.time_to_fix.some(isEstimated) ? LATE_CLOSINGS : "";
   return figure({
     ...chartOf(project),
     title: "Backlog",
     caption: `Counted bugs that were open at each month’s end. ${doubt}`,
+    events: eventsOf(project, "backlog"),
     x: MONTH_AXIS,
     y: { label: "Counted bugs", counts: true },
     lines: [backlog, monthlyLine("Closed that month", "columns", monthly, "closed")],
@@ -46,7 +48,7 @@ function fixCurves(project, estimates) {
     );
     if (!rows.length) return [];
     return {
-      name: capitalised(severity) + (isEstimated(chosen) ? " (estimated)" : ""),
+      name: capitalised(severity) + (isEstimated(chosen) ? " (at least)" : ""),
       style: "model",
       look,
       x: column(rows, "days"),
@@ -59,7 +61,8 @@ function fixFigure(project, lines) {
   return figure({
     ...chartOf(project),
     title: "Time to fix",
-    caption: "Kaplan-Meier estimates, which allow for bugs that are open or were closed unfixed.",
+    caption:
+      "Aalen-Johansen estimates: open bugs may yet be fixed, and those closed unfixed never are.",
     x: { label: "Days since the report", ticks: AGE_TICKS },
     y: { label: "Bugs fixed (%)", domain: [0, 102] },
     lines,
@@ -68,20 +71,36 @@ function fixFigure(project, lines) {
 
 function fixTable(estimates) {
   const days = (value) => (value != null && value < 10 ? value.toFixed(1) : whole(value));
-  const median = (row) =>
-    row.median_days == null && row.status === "ok" ? "not reached" : days(row.median_days);
+  const percent = (share) => `${whole(100 * share)}%`;
+  const median = (row) => {
+    if (row.median_at_most != null) {
+      return `at most ${whole(Math.max(1, Math.ceil(row.median_at_most)))}`;
+    }
+    if (row.median_days == null) return "never reached";
+    return [days(row.median_days), small(range(row.median_lower, row.median_upper, days))];
+  };
+  const within = (name) => (row) =>
+    row[name] == null ? MISSING : (isEstimated(row) ? "at least " : "") + percent(row[name]);
+  const ever = (row) => [
+    percent(row.share_fixed),
+    small(range(row.share_fixed_lower, row.share_fixed_upper, percent)),
+  ];
+  const ifSound = (cell) => (row) => (row.status === "ok" ? cell(row) : MISSING);
   const columns = [
     ["Severity", (row) => capitalised(row.severity)],
-    ["Closing times", (row) => (isEstimated(row) ? "estimated" : "exact only"), "brief"],
-    ["Median days", median, "number"],
-    [`${settings.level} range`, (row) => range(row.median_lower, row.median_upper, days), "number"],
+    ["Days until half are fixed", ifSound(median), "number"],
+    ["Fixed in 30 days", ifSound(within("share_fixed_30")), "number"],
+    ["In a year", ifSound(within("share_fixed_365")), "number"],
+    ["Ever", (row) => (row.status === "too-little-data" ? MISSING : ever(row)), "number"],
     ["Fixed", (row) => whole(row.fixed), "number"],
-    ["Not seen fixed", (row) => whole(row.censored), "number"],
+    ["Closed unfixed", (row) => whole(row.closed_unfixed), "number"],
+    ["Open", (row) => whole(row.open), "number"],
+    ["Closing times", (row) => (isEstimated(row) ? "with last changes" : "exact only"), "brief"],
     ["Status", (row) => [statusTag(row.status), small(sentence(row.reason))], "prose"],
   ];
-  const doubt = `${words.estimatedClosings} The ranges do not allow for that.`;
+  const bounds = `${LATE_CLOSINGS} They give bounds, not estimates.`;
   return [
     table("Time to fix by severity", columns, estimates),
-    estimates.some(isEstimated) && aside(doubt),
+    aside(`Small figures are ${settings.level} ranges. `, estimates.some(isEstimated) && bounds),
   ];
 }

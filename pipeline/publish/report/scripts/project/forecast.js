@@ -3,24 +3,22 @@
 import { figure } from "../charts/figure.js";
 import { settings } from "../data.js";
 import { toggle } from "../dom.js";
-import { monthName } from "../format.js";
 import { column } from "../rows.js";
-import { chartOf, MONTH_AXIS, monthlyLine } from "./charts.js";
+import { chartOf, eventsOf, MONTH_AXIS, monthlyLine } from "./charts.js";
 
 const ZOOMED_MONTHS = 60;
 
 const rangeOf = (rows) => ({ lower: column(rows, "lower"), upper: column(rows, "upper") });
 
-export function arrivalsFigure(project, height) {
+export function arrivalsFigure(project) {
   const { monthly, forecasts } = project;
   const partial = monthly.filter((row) => !row.complete);
   const band = { ...rangeOf(forecasts), band: `${settings.level} range`, look: 1 };
   const chart = {
     ...chartOf(project),
     title: "Bugs reported each month",
-    caption: partial.length > 0 &&
-      `${monthName(partial[0].month)} was only partly observed, so the models leave it out.`,
-    height,
+    height: 230,
+    events: eventsOf(project, "trend"),
     x: MONTH_AXIS,
     y: { label: "Counted bugs a month", counts: true },
     lines: [

@@ -9,6 +9,7 @@ import {
   caution,
   element,
   factList,
+  longTable,
   replaceContent,
   small,
   table,
@@ -21,7 +22,6 @@ import { chartOf, MONTH_AXIS, monthlyLine } from "./charts.js";
 const MISFIT_BELOW = 0.05; // the goodness-of-fit test's p-value
 const CLOSE_AIC = 2;
 const CURVES_DRAWN = 3;
-const CHOICES_ON_VIEW = 6;
 
 const rowsOfSeries = (rows, { scope, name }) =>
   rows.filter((row) => row.scope === scope && row.name === name);
@@ -47,8 +47,8 @@ export function growthPanel(project, series) {
   }
   const warning = misfits(best) &&
     caution(
-      "Even the best curve misfits.",
-      `The counts stray from it more than chance explains (p-value ${pValue(best.gof_p_value)}). ` +
+      "Even the best curve has the wrong shape.",
+      `The counts depart from it for long stretches (p-value ${pValue(best.gof_p_value)}). ` +
         "Take it as a rough description, and do not plan on the figures that follow from it.",
     );
   const picture = growthFigure(project, series, fits);
@@ -108,7 +108,9 @@ function remainingFact(best, fits) {
     ends && `${settings.level} range: ${ends}, if the curve’s shape is right. `,
     rivalsNote(best, fits),
   ];
-  if (misfits(best)) return [label, `${whole(best.remaining)}, from a poor fit`, detail, "caution"];
+  if (misfits(best)) {
+    return [label, `${whole(best.remaining)}, from a wrong shape`, detail, "caution"];
+  }
   return [label, whole(best.remaining), detail];
 }
 
@@ -133,7 +135,7 @@ function rankingDetails(fits) {
   const columns = [
     ["Model", (fit) => (fit.rank ? `${fit.rank}. ${fit.model}` : fit.model), "model"],
     ["AIC above best", behind, "number"],
-    ["Fit (p-value)", (fit) => pValue(fit.gof_p_value), "number"],
+    ["Shape (p-value)", (fit) => pValue(fit.gof_p_value), "number"],
     ["Bugs to come", remainingCell, "number"],
     ["Status", (fit) => statusTag(fit.status)],
     ["Why", (fit) => small(reasons(fit)), "prose"],
@@ -141,7 +143,7 @@ function rankingDetails(fits) {
   const title = `Ranking of the models (${fits.length})`;
   const key = aside(
     `Models within ${CLOSE_AIC} of the best AIC fit about as well as it does. ` +
-      `A p-value under ${MISFIT_BELOW} means that the model misfits, whatever its status.`,
+      `A p-value under ${MISFIT_BELOW} means that the shape is wrong, whatever its status.`,
   );
   return element("details", {}, element("summary", {}, title), table(title, columns, fits), key);
 }
@@ -175,15 +177,11 @@ export function seriesChooser(project, heading, allSeries) {
       (series) => words.trends[series.recent_trend],
       "brief",
     ],
-    ["Whole history", (series) => words.trends[series.trend], "brief"],
-    ["Best curve", ofBest((best) => [best.model, misfits(best) && small("misfits")]), "brief"],
+    ["Whole history", (series) => words.trends[series.shape], "brief"],
+    ["Best curve", ofBest((best) => [best.model, misfits(best) && small("wrong shape")]), "brief"],
     ["Bugs to come", ofBest(remainingCell), "number"],
   ];
   choose(allSeries.find((series) => bestFit(project, series)) ?? allSeries[0]);
-  const hint = aside(
-    allSeries.length > CHOICES_ON_VIEW && `The table scrolls through all ${allSeries.length}. `,
-    `Choose a ${heading.toLowerCase()} to see its curves below.`,
-  );
-  const choices = element("div", { class: "choices" }, table(heading, columns, allSeries));
-  return [card(choices, hint), panel];
+  const hint = aside(`Choose a ${heading.toLowerCase()} to see its curves below.`);
+  return [card(longTable(heading, columns, allSeries), hint), panel];
 }

@@ -1,12 +1,15 @@
 // A project's own page. A section with nothing to show is left out.
 
-import { aside, button, card, element, factList, goTo, pair, table } from "../dom.js";
+import { aside, button, card, element, goTo, pair, table } from "../dom.js";
 import { whole } from "../format.js";
 import { BY_NAME, bySeverity, originOf, projectLink } from "../labels.js";
 import { column } from "../rows.js";
+import { answersCard } from "./answers.js";
+import { componentsTable } from "./components.js";
 import { fixingSection } from "./fixing.js";
-import { arrivalsFigure, backtestFigure } from "./forecast.js";
+import { backtestFigure } from "./forecast.js";
 import { growthPanel, seriesChooser } from "./growth.js";
+import { releasesSection } from "./releases.js";
 import { componentsFigure, funnelFigure, severitiesFigure } from "./tallies.js";
 
 export function projectPage(project) {
@@ -18,11 +21,11 @@ export function projectPage(project) {
     });
   const shortcuts = sections.map(({ heading }) => button(heading.textContent, () => goTo(heading)));
   const origin = element("span", { class: "origin" }, originOf(project));
+  const basis = element("span", { class: "origin basis" }, project.headline[0]);
   return [
     backToProjects(),
-    element("header", {}, element("h1", {}, project.name), origin),
-    card(factList(project.facts)),
-    project.monthly.length > 0 && card(arrivalsFigure(project, 340)),
+    element("header", {}, element("h1", {}, project.name), origin, basis),
+    answersCard(project),
     element("nav", { class: "contents", "aria-label": "On this page" }, shortcuts),
     column(sections, "node"),
   ];
@@ -37,12 +40,14 @@ function projectSections(project) {
   const severities = bySeverity(inScope("severity"), "name");
   const hasBugs = project.monthly.some((row) => row.opened);
   return {
+    Releases: project.releases.length > 0 && releasesSection(project),
+    "Where to look": project.component_outlooks.length > 0 && card(componentsTable(project)),
+    "Backlog and time to fix": hasBugs && fixingSection(project),
     "Revised months": project.revisions.length > 0 && card(revisionsTable(project)),
     "Forecast record": project.backtests.length > 0 && card(backtestFigure(project)),
     "Growth curves": hasBugs && card(growthPanel(project, inScope("project")[0])),
-    Releases: releases.length > 0 && seriesChooser(project, "Release", releases),
+    "Growth by release": releases.length > 0 && seriesChooser(project, "Release", releases),
     "Growth by severity": severities.length > 0 && seriesChooser(project, "Severity", severities),
-    "Backlog and time to fix": hasBugs && fixingSection(project),
     "What was counted": pair(
       componentsFigure(project),
       element("div", { class: "stack" }, severitiesFigure(project), funnelFigure(project)),

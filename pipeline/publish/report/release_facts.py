@@ -1,0 +1,84 @@
+"""A project's current release in plain words: how it compares, and what to expect of it."""
+
+from pipeline.publish.report import wording
+from pipeline.publish.report.context import ReportContext, Row
+from pipeline.publish.report.facts import Fact, joined, named, named_notices, sentences
+from pipeline.publish.report.wording import counted, month_name_of, whole
+
+_COMPARISONS = {
+    "lower": ("fewer bugs than {}", "good"),
+    "higher": ("more bugs than {}", "bad"),
+    "unclear": ("no clear difference from {}", "plain"),
+    None: ("no verdict against {}", "plain"),
+}
+
+
+def release_facts(project: Row, context: ReportContext) -> list[Fact]:
+    release = project["current_release"]
+    if not release:
+        return []
+    notices = named_notices(project, "forecast")
+    partial = named([row for row in project["notices"] if row["kind"] == "partial-export"])
+    return [_against_previous(release, partial), _expected(release, context, notices)]
+
+
+def verdict(comparison: Row | None) -> tuple[str, str]:
+    """A few words, and their tone."""
+    if comparison is None:
+        return "no earlier release to compare with", "plain"
+    words, tone = _COMPARISONS[comparison["verdict"]]
+    return words.format(comparison["previous"]), tone
+
+
+def _against_previous(release: Row, notices: str) -> Fact:
+    comparison, critical = release["comparison"], release["critical_comparison"]
+    words, tone = verdict(comparison)
+    name, still_open = release["release"], release["open_critical"]
+    about = "about " * (release["start_basis"] == "estimated")
+    return Fact(
+        f"Current release, from {about}{month_name_of(release['start'])}",
+        f"{name}: {words}",
+        sentences(
+            comparison and comparison["sentence"],
+            critical["sentence"] if critical and critical["verdict"] in ("lower", "higher") else "",
+            f"{name} has {counted(still_open, 'open critical bug')}." if still_open else "",
+        ),
+        tone,
+        notices,
+        needs_detail=True,
+    )
+
+
+def _expected(release: Row, context: ReportContext, notices: str) -> Fact:
+    outlook, label = release["forecast"], f"Expected in {release['release']}"
+    if outlook is None:
+        detail = "" if release["recent"] else "It has had no bug lately."
+        return Fact(label, "No forecast", detail, "absent", notices)
+    if outlook["median"] is None:
+        return Fact(label, "No forecast", joined(outlook["reason"]), "absent", notices)
+    critical = outlook["critical_median"] is not None and (
+        f"Critical ones: {wording.with_range(outlook, 'critical_')}"
+    )
+    return Fact(
+        f"{label}, {context.period_from(outlook['first_month'])}",
+        wording.with_range(outlook, noun="bug"),
+        joined(
+            critical or None,
+            f"The last 12 months brought {whole(outlook['last_year'])}",
+            _quiet(outlook, context.target_intensity),
+            outlook["note"],
+        ),
+        notices=notices,
+        needs_detail=True,
+    )
+
+
+def _quiet(outlook: Row, target: float) -> str:
+    quiet = f"quiet, under {target:g} a month,"
+    if outlook["quiet_month"] is None:
+        return f"Unlikely to be {quiet} within 5 years"
+    if outlook["quiet_month"] == outlook["first_month"]:
+        return f"Likely to be {quiet} from now on"
+    first, last = outlook["quiet_earliest"], outlook["quiet_latest"]
+    doubt = f"{month_name_of(first)} to {month_name_of(last)}" if last else "perhaps years later"
+    return f"Likely to be {quiet} from {month_name_of(outlook['quiet_month'])} ({doubt})"
