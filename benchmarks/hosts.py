@@ -3,7 +3,7 @@
 import tempfile
 import time
 from contextlib import ExitStack
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import yaml
@@ -13,7 +13,7 @@ from bugtide.demo.bugzilla import SampleBugzilla
 from bugtide.demo.server import Request, Response, SampleBug, serving
 
 _REPLY_SECONDS = 1
-_FILED = datetime(2024, 1, 1, tzinfo=UTC)
+_FILED = [datetime(2022, 1, 1, tzinfo=UTC) + timedelta(days=day) for day in range(1000)]
 
 
 def main() -> None:
@@ -24,7 +24,7 @@ def main() -> None:
 
 
 def _refresh(hosts: int, delay: float) -> float:
-    tracker = SampleBugzilla([SampleBug(n, "frob", _FILED, _FILED) for n in range(1, 1001)])
+    tracker = SampleBugzilla([SampleBug(n, "frob", at, at) for n, at in enumerate(_FILED, 1)])
 
     def slow(request: Request) -> Response:
         time.sleep(delay)

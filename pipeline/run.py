@@ -17,6 +17,7 @@ from pipeline.archive.state import archive_state
 from pipeline.assess.batches import Batch, Results, assess_batch
 from pipeline.assess.inputs import Inputs, gather_inputs
 from pipeline.assess.stage import assess
+from pipeline.assess.studies.population import archive_package_lists
 from pipeline.clean.bugs import Context, clean
 from pipeline.config.sections import Config
 from pipeline.discretise.stage import observed_until, write_tables
@@ -78,6 +79,7 @@ class Stages:
                 InputError if all(health.bad_input for health in failed.values()) else BugtideError
             )
             raise kind("\n".join(f"{name}: {health.error}" for name, health in failed.items()))
+        archive_package_lists(self.config)
         drop_unconfigured(self.config)
         failures = {name: str(health.error) for name, health in failed.items()}
         self.tables(list(self.config.sources), None, from_scratch=False, forgiven=list(failed))
