@@ -55,7 +55,7 @@ def add_source(path: Path, url: str, name: str | None = None) -> Addition:
 
 def _identified(address: Address) -> tuple[str, Proposal]:
     contacts = {kind: it.contact for kind, it in connectors().items() if it.contact}
-    for kind, contact in contacts.items():
+    for kind, contact in sorted(contacts.items(), key=lambda pair: not pair[1].knows_hosts):
         if proposal := contact.recognise(address):
             return kind, proposal
     return _asked(address, contacts)

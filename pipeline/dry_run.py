@@ -57,7 +57,7 @@ def _tried(config: Config, name: str, scratch: Path) -> Finding:
     except BugtideError as error:
         return _failed(finding, error)
     minutes = (time.monotonic() - started) / 60 + trial.bugs / (trial.bugs_a_minute or math.inf)
-    return _found(finding, trial, minutes)
+    return _found(replace(finding, key="works" if trial.key_accepted else "none"), trial, minutes)
 
 
 def _tried_live(

@@ -64,6 +64,7 @@ class Contact:
     recognise: Callable[[Address], Proposal | None] = lambda address: None  # offline
     # Asks the site, for an address that no tracker recognises.
     ask: Callable[[Address, Client], Proposal | None] = lambda address, client: None
+    knows_hosts: bool = False  # so it comes before those that judge by the path alone
 
 
 def read_address(text: str) -> Address:

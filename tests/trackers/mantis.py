@@ -20,8 +20,8 @@ class Mantis(Tracker):
     def __init__(self, bugs):
         super().__init__(bugs)
         self.projects = [
-            {"id": 1, "name": "frob", "versions": []},
-            {"id": 2, "name": "other", "versions": []},
+            {"id": n, "name": name, "versions": [{"name": "1.0"}], "categories": [{"name": "Core"}]}
+            for n, name in enumerate(("frob", "other"), 1)
         ]
         self.required_key = None
         self.private = set()  # bugs that only the key shows

@@ -17,7 +17,7 @@ class Redmine(Tracker):
     def __init__(self, bugs):
         super().__init__(bugs)
         self.projects = [
-            {"id": 1, "name": "frob", "identifier": "frob"},
+            {"id": 1, "name": "frob", "identifier": "frob", "issue_categories": [{"name": "Core"}]},
             {"id": 2, "name": "other", "identifier": "other"},
         ]
         self.closed_projects = set()  # the list of projects leaves these out

@@ -1,6 +1,7 @@
 """The Debian BTS: over SOAP, from a copy of its spool, and from UDD."""
 
 from pipeline.sources.debbugs.builders import BUILDERS, parse_builders
+from pipeline.sources.debbugs.contact import SOAP_CONTACT, SPOOL_CONTACT, UDD_CONTACT
 from pipeline.sources.debbugs.exports import EXPORTS
 from pipeline.sources.debbugs.revision import revise
 from pipeline.sources.debbugs.soap.logs import LOG, parse_log
@@ -17,9 +18,9 @@ from pipeline.sources.declaration import Connector, Tracker
 TRACKER = Tracker(
     "debbugs",
     connectors=[
-        Connector(DebbugsSource, fetch_soap),
-        Connector(SpoolSource, fetch_spool),
-        Connector(UddSource, fetch_udd),
+        Connector(DebbugsSource, fetch_soap, SOAP_CONTACT),
+        Connector(SpoolSource, fetch_spool, SPOOL_CONTACT),
+        Connector(UddSource, fetch_udd, UDD_CONTACT),
     ],
     parsers={
         STATUS: parse_statuses,

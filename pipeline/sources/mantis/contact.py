@@ -21,8 +21,9 @@ def _recognise(address: Address) -> Proposal | None:
     found = address.match(rf"/(?:(?:{_PAGES})\.php|api/rest(?:/.*)?)")
     if not found and any(map(address.value, ("id", "project_id", "project_id[]"))):
         found = address.match(r"/(?:view|search)\.php")
-    if not found and "mantis" in address.host + address.path:
-        found = address.match(r"(?:/index\.php)?") if address.path.count("/") < 3 else None
+    front = address.match(r"(?:/index\.php)?")
+    if not found and front and front[1].count("/") < 2 and "mantis" in address.site(front):
+        found = front
     return _proposal(address, address.site(found)) if found else None
 
 

@@ -76,7 +76,7 @@ def _record(issue: dict[str, Any], resolved_from: int) -> Record:
         title=name_of(issue, "summary"),
         opened_at=instant(issue.get("created_at"), "created_at"),
         updated_at=optional_instant(issue, "updated_at"),
-        is_open=int(issue["status"]["id"]) < resolved_from if "status" in issue else None,
+        is_open=float(issue["status"]["id"]) < resolved_from if "status" in issue else None,
         severity=name_of(issue, "severity", "name"),
         status=name_of(issue, "status", "name"),
         resolution=name_of(issue, "resolution", "name"),
@@ -89,11 +89,11 @@ def _record(issue: dict[str, Any], resolved_from: int) -> Record:
 def _changes(issue: dict[str, Any], resolved_from: int) -> Iterator[Change]:
     """Here the status closes a bug, so its resolution counts as empty while it is open."""
     edits = [(entry["field"].get("name"), entry) for entry in issue["history"] if "field" in entry]
-    state = {name: issue.get(name) for name in ("status", "resolution")}
+    state: dict[str, Any] = {name: issue.get(name) for name in ("status", "resolution")}
     state |= {name: entry["old_value"] for name, entry in reversed(edits) if name in state}
 
     def ending() -> str:
-        is_closed = int(state["status"]["id"]) >= resolved_from  # type: ignore[index]
+        is_closed = float(state["status"]["id"]) >= resolved_from
         return (name_of(state, "resolution", "name") or "open") if is_closed else ""
 
     for time, together in groupby(edits, lambda edit: edit[1]["created_at"]):

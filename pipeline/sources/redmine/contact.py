@@ -1,19 +1,16 @@
 """First contact with a Redmine."""
 
-import re
-
 from pipeline.sources.client import Client
 from pipeline.sources.contact import Address, Contact, Proposal, Trial, pages, peek
 from pipeline.sources.redmine.api import PAGE, Api
 from pipeline.sources.redmine.source import RedmineSource
 
 _TABS = "issues|roadmap|versions|wiki|activity|news|repository|boards|files|documents|settings"
-_OTHER_SITES = re.compile(r"github|gitlab|sourceforge|atlassian")  # these have /projects/ too
 _WHOLE_SITE = r"(?:/issues(?:/\d+)?|/projects|/my/page|/login)?"
 
 
 def _recognise(address: Address) -> Proposal | None:
-    if _OTHER_SITES.search(address.host):
+    if address.host.endswith("sourceforge.net"):  # it has /projects/NAME too
         return None
     if found := address.match(rf"/projects/([a-z0-9][a-z0-9_-]*)(?:/(?:{_TABS})\b.*)?"):
         return _proposal(address.site(found), found[2])

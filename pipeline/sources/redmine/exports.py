@@ -54,12 +54,6 @@ def _is_issue(item: dict[str, Any]) -> bool:
     return "created_on" in item and "subject" in item and isinstance(item.get("tracker"), dict)
 
 
-def _unwrapped(item: Any) -> Any:
-    """The reply for one issue is `{"issue": ...}`."""
-    inner = item.get("issue") if isinstance(item, dict) and len(item) == 1 else None
-    return inner if isinstance(inner, dict) and _is_issue(inner) else item
-
-
 _ENGLISH = ENGLISH.language()
 _LAYOUT = Layout(
     "redmine",
@@ -69,11 +63,11 @@ _LAYOUT = Layout(
     _normalise,
     languages={code: translation.language() for code, translation in TRANSLATIONS.items()},
     expected={"status": "Status", "kind": "Tracker", "closed_at": "Closed"},
+    encoding="cp1252",
 )
 
 EXPORTS = Exports(
     layout=_LAYOUT,
     json_items=[JsonItem(_is_issue, read_saved, {"bug_id": "id", "opened_at": "created_on"})],
-    json_rewrite=_unwrapped,
     xml_roots={"issues": parse_export, "issue": parse_export},
 )

@@ -11,7 +11,7 @@ from pipeline.sources.words import Words, meanings
 
 _FIELDS = (
     *("project", "kind", "status", "severity", "title", "reporter", "assignee", "updated_at"),
-    *("component", "opened_at", "closed_at", "relations", "target_version", "start_date"),
+    *("component", "opened_at", "closed_at", "relations"),
 )
 
 
@@ -47,8 +47,8 @@ def _named(names: tuple[str, ...], words: str) -> dict[str, str]:
 
 
 ENGLISH = Translation(
-    "Project; Tracker; Status; Priority; Subject; Author; Assignee, Assigned to; Updated; Category;"
-    " Created; Closed; Related issues; Target version; Start date",
+    "Project; Tracker; Status; Priority; Subject; Author; Assignee, Assigned to; Updated;"
+    " Category; Created; Closed; Related issues",
     "Bug; Feature, Patch; Support",
     "New, In Progress, Feedback; Resolved; Closed; Rejected",
     "Low; Normal; High; Urgent, Immediate",
@@ -59,8 +59,8 @@ ENGLISH = Translation(
 )
 TRANSLATIONS = {
     "de": Translation(
-        "Projekt; Tracker; Status; Priorität; Thema; Autor; Zugewiesen an; Aktualisiert; Kategorie;"
-        " Angelegt; Geschlossen am; Zugehörige Tickets; Zielversion; Beginn",
+        "Projekt; Tracker; Status; Priorität; Thema; Autor; Zugewiesen an; Aktualisiert;"
+        " Kategorie; Angelegt; Geschlossen am; Zugehörige Tickets",
         "Fehler; Feature; Unterstützung",
         "Neu, In Bearbeitung, Feedback; Gelöst; Erledigt; Abgewiesen",
         "Niedrig; Normal; Hoch; Dringend, Sofort",
@@ -69,7 +69,7 @@ TRANSLATIONS = {
     ),
     "fr": Translation(
         "Projet; Tracker; Statut; Priorité; Sujet; Auteur; Assigné à; Mis-à-jour; Catégorie; Créé;"
-        " Fermé; Demandes liées; Version cible; Début",
+        " Fermé; Demandes liées",
         "Anomalie; Evolution, Évolution; Assistance",
         "Nouveau, En cours, Commentaire; Résolu; Fermé; Rejeté",
         "Bas; Normal; Haut; Urgent, Immédiat",
@@ -78,8 +78,7 @@ TRANSLATIONS = {
     ),
     "es": Translation(
         "Proyecto; Tipo; Estado; Prioridad; Asunto; Autor; Asignado a; Actualizado; Categoría;"
-        " Creado; Cerrada; Peticiones relacionadas, Incidencias relacionadas; Versión prevista;"
-        " Fecha de inicio",
+        " Creado; Cerrada; Peticiones relacionadas, Incidencias relacionadas",
         "Errores; Tareas; Soporte",
         "Nueva, En curso, Comentarios; Resuelta; Cerrada; Rechazada",
         "Baja; Normal; Alta; Urgente, Inmediata",
@@ -88,7 +87,7 @@ TRANSLATIONS = {
     ),
     "pt": Translation(
         "Projeto; Tipo; Estado; Prioridade; Assunto; Autor; Atribuído a; Alterado; Categoria;"
-        " Criado; Fechado; Tarefas relacionadas; Versão; Data de início",
+        " Criado; Fechado; Tarefas relacionadas",
         "Bug; Funcionalidade; Suporte",
         "Novo, Em curso, Feedback; Resolvido; Fechado; Rejeitado",
         "Baixa; Normal; Alta; Urgente, Imediata",
@@ -97,7 +96,7 @@ TRANSLATIONS = {
     ),
     "pt-BR": Translation(
         "Projeto; Tipo; Situação; Prioridade; Título; Autor; Atribuído para; Alterado em;"
-        " Categoria; Criado em; Concluído; Tarefas relacionadas; Versão; Início",
+        " Categoria; Criado em; Concluído; Tarefas relacionadas",
         "Defeito; Funcionalidade; Suporte",
         "Nova, Em andamento, Feedback; Resolvida; Fechada; Rejeitada",
         "Baixa; Normal; Alta; Urgente, Imediata",
@@ -106,7 +105,7 @@ TRANSLATIONS = {
     ),
     "it": Translation(
         "Progetto; Tracker; Stato; Priorità; Oggetto; Autore; Assegnato a; Aggiornato; Categoria;"
-        " Creato; Chiuso; Segnalazioni correlate; Versione prevista; Inizio",
+        " Creato; Chiuso; Segnalazioni correlate",
         "Segnalazione; Funzione; Supporto",
         "Nuovo, In elaborazione, Commenti; Risolto; Chiuso; Rifiutato",
         "Bassa; Normale; Alta; Urgente, Immediata",
@@ -115,7 +114,7 @@ TRANSLATIONS = {
     ),
     "ru": Translation(
         "Проект; Трекер; Статус; Приоритет; Тема; Автор; Назначена; Обновлено; Категория; Создано;"
-        " Закрыта; Связанные задачи; Версия; Дата начала",
+        " Закрыта; Связанные задачи",
         "Ошибка; Улучшение; Поддержка",
         "Новая, В работе, Нужен отклик; Решена; Закрыта; Отклонена",
         "Низкий; Нормальный; Высокий; Срочный, Немедленный",
@@ -123,8 +122,7 @@ TRANSLATIONS = {
         "Найдено в версии, Обнаружено в версии",
     ),
     "zh-Hans": Translation(
-        "项目; 跟踪; 状态; 优先级; 主题; 作者; 指派给; 更新于; 类别; 创建于; 结束日期; 相关的问题;"
-        " 目标版本; 开始日期",
+        "项目; 跟踪; 状态; 优先级; 主题; 作者; 指派给; 更新于; 类别; 创建于; 结束日期; 相关的问题",
         "错误; 功能; 支持",
         "新建, 进行中, 反馈; 已解决; 已关闭; 已拒绝",
         "低; 普通; 高; 紧急, 立刻",
@@ -134,7 +132,7 @@ TRANSLATIONS = {
     ),
     "zh-Hant": Translation(
         "專案; 追蹤標籤; 狀態; 優先權; 主旨; 作者; 被分派者; 更新日期; 分類; 建立日期; 結束日期;"
-        " 相關的議題清單; 版本; 開始日期",
+        " 相關的議題清單",
         "臭蟲; 功能; 支援",
         "新建立, 實作中, 已回應; 已解決; 已結束; 已拒絕",
         "低; 正常; 高; 速, 急",
@@ -144,7 +142,7 @@ TRANSLATIONS = {
     ),
     "ja": Translation(
         "プロジェクト; トラッカー; ステータス; 優先度; 題名; 作成者; 担当者; 更新日; カテゴリ;"
-        " 作成日; 終了日; 関連するチケット; 対象バージョン; 開始日",
+        " 作成日; 終了日; 関連するチケット",
         "バグ; 機能; サポート",
         "新規, 進行中, フィードバック; 解決; 終了; 却下",
         "低め; 通常; 高め; 急いで, 今すぐ",

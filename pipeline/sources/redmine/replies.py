@@ -99,7 +99,7 @@ def _resolution(issue: dict[str, Any]) -> str | None:
     """Redmine has none, but a relation tells a duplicate, and many sites add a field."""
     for relation in issue.get("relations") or ():
         # Both issues list the relation.
-        is_own = str(relation.get("issue_id")) == str(issue["id"])
+        is_own = float(relation.get("issue_id") or 0) == float(issue["id"])
         if is_own and relation.get("relation_type") == "duplicates":
             return "duplicate"
     return _custom(issue, RESOLUTION_FIELDS)
