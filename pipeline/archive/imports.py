@@ -18,7 +18,7 @@ from pipeline.workspace.layout import Workspace
 from pipeline.workspace.storage import checksum
 
 _FEWEST_BUNDLED = 20
-_MOST_BUNDLED = 2000
+_MOST_BUNDLED = 1000
 _FILES_PER_UPDATE = 50
 
 
@@ -72,7 +72,7 @@ class _Batch:
             if file.name in self._archived and self._archived[file.name] == checksum(content):
                 continue
             # A page's rejects go only when another page of its name follows.
-            if file.in_folder and file.name not in self._own_pages and may_be_bundled(content):
+            if file.name not in self._own_pages and may_be_bundled(content):
                 self._waiting.append((file, content))
             else:
                 self._add_alone(file, content)

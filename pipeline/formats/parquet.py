@@ -29,6 +29,9 @@ class Parquet:
             leaves = [facts.schema.column(place).path for place in range(facts.num_columns)]
             self._file = pq.ParquetFile(io.BytesIO(content), read_dictionary=leaves)
             self._schema = plain.schema_arrow
+            self._index = _range_index(self._schema)
+            if self._index:
+                self._schema = self._schema.append(pa.field(self._index["name"], pa.int64()))
             stated = sum(facts.row_group(at).total_byte_size for at in range(facts.num_row_groups))
         check_unpacked_size(max(stated, 8 * facts.num_rows), len(content), name)
 
@@ -67,21 +70,33 @@ class Parquet:
         return Grid(columns, cells, np.arange(1, count + 1), whole_row, "row")
 
     def _batches(self, names: list[str] | None, rows: int = _BATCH) -> Iterator[pa.RecordBatch]:
-        size = 0
+        size = done = 0
         # Row group by row group, since their dictionaries differ.
         for group in range(self._file.num_row_groups):
             for batch in self._file.iter_batches(rows, [group], names):
                 size += sum(map(_decoded_size, batch.columns))
                 check_unpacked_size(size, self._packed, self._name)
+                if index := self._index:
+                    numbers = index["start"] + index["step"] * np.arange(done, done + len(batch))
+                    batch = batch.append_column(index["name"], pa.array(numbers))
+                done += len(batch)
                 yield batch
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except (pa.ArrowException, OSError, ValueError, OverflowError):
+        except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError, TypeError):
             reason = "it is a Parquet file that is cut short or damaged"
             raise NotAnExportError(self._name, reason, EXPORT_AGAIN) from None
+
+
+def _range_index(schema: pa.Schema) -> dict[str, Any] | None:
+    """pandas stores ids that count up evenly as a note, and not as a column."""
+    for index in (schema.pandas_metadata or {}).get("index_columns", ()):
+        if isinstance(index, dict) and index["name"] and index["name"] not in schema.names:
+            return index
+    return None
 
 
 def _decoded_size(column: pa.Array) -> int:

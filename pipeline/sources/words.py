@@ -59,7 +59,7 @@ _RESOLUTIONS = meanings(
     " deferred, abandoned, auto closed, expired, inactive, unsupported, declined, workaround, EOL,"
     " will not fix, obsolete",
     moved="moved",
-    closed="closed, unknown",
+    closed="closed, unknown, pending closed, feedback received",
 )
 # An unknown word is reported, not guessed.
 SHARED = Words(

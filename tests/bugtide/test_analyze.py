@@ -60,7 +60,7 @@ def test_the_command_works_beside_a_users_own_models_and_pipeline(tmp_path):
         (tmp_path / name).write_text("raise SystemExit('the wrong module')")
     write_export(tmp_path / "bugs.csv", filings(fading()))
     ran = spawn("analyze", "bugs.csv", "--out", "out", cwd=tmp_path, PYTHONPROFILEIMPORTTIME="1")
-    assert "falling" in ran.out
+    assert "Falling" in ran.out
     assert " pyarrow" in ran.err
     assert " prefect" not in ran.err
 

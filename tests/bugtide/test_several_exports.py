@@ -38,7 +38,7 @@ def test_an_older_export_does_not_end_in_years_of_invented_silence(tmp_path):
     assert forecasts["old"]["naive"] == 48
     monthly = pd.read_parquet(tmp_path / "out" / "tables" / "monthly")
     assert monthly.groupby("project").size().to_dict() == {"old": 36, "dormant": 36, "frob": 96}
-    assert "from 2017-12" in analyze(tmp_path, a=old).out
+    assert "Expected, Dec 2017 to Nov 2018" in analyze(tmp_path, a=old).out
 
 
 @pytest.mark.parametrize("large_from", [1, 10_000])

@@ -52,7 +52,7 @@ _LAYOUT = Layout(
         "creation_ts, bug_status, bug_severity, short_desc",
         # Anyone may write Open Date or Creation Time.
         "opendate, creation_time, changeddate + product, op_sys, last_change_time",
-        "opendate + changeddate",
+        "bug_id + opendate + changeddate",
         "bug_id + Opened, Changed",
     ),
     headers(

@@ -55,9 +55,9 @@ def _is_row(item: dict[str, Any]) -> bool:
     return (
         isinstance(item.get("labels"), str)
         or not isinstance(item.get("pull_request"), dict | None)
-        or "pull_request.url" in item
-        or "pull_request.html_url" in item
+        or "." in "".join(item)
         or "is_pull_request" in item
+        or ("isPullRequest" in item and "createdAt" not in item)
     )
 
 

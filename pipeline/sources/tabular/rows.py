@@ -83,10 +83,9 @@ def _records(fields: Fields, tracker: str) -> pa.Table:
 
 
 def _exactness(fields: Fields, columns: Columns, page: Page) -> bool | pa.ChunkedArray:
-    heading, stated = fold(columns.heading("closed_at")), page.options.closed_at_quality
-    if heading in last_changed_headers() or columns.places["closed_at"] == columns.places.get(
-        "updated_at"
-    ):
+    places, stated = columns.places.get("closed_at"), page.options.closed_at_quality
+    heading = fold(columns.heading("closed_at")) if places else ""  # else a layout derived it
+    if places and (heading in last_changed_headers() or places == columns.places.get("updated_at")):
         return False
     if stated:
         return stated == "exact"

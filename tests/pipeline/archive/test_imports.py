@@ -1,23 +1,18 @@
 """Folders and overlapping exports, through the archive to the `bugs` table."""
 
 import json
+import zipfile
 
 import pytest
 
-from tests.pipeline.sources.files.saved import sample
-from tests.workspaces import Mine, at
+from pipeline.archive.journal import Journal, pack
+from pipeline.run import build_tables
+from tests.pipeline.sources.files.saved import mine_of, sample
+from tests.workspaces import at
 
 HEADER = "bug_id,product,opendate,changeddate,bug_status,resolution,short_desc\n"
 OPEN = HEADER + "1,Teapot,2020-01-02 10:00,2020-01-03 10:00,NEW,---,Leaks\n"
 FIXED = HEADER + "1,Teapot,2020-01-02 10:00,2020-02-03 10:00,RESOLVED,FIXED,Leaks\n"
-
-
-def mine_of(folder, files, path="exports"):
-    for name, content in files.items():
-        file = folder / "exports" / name
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_bytes(content.encode() if isinstance(content, str) else content)
-    return Mine(folder, {"kind": "file", "path": path})
 
 
 def imported(folder, *contents):
@@ -120,3 +115,56 @@ def test_one_unreadable_export_keeps_all_out_of_the_archive(tmp_path):
     mine = mine_of(tmp_path, {"a": OPEN, "b": "bug_id,opendate\n2,01/02/2020\n"})
     assert "could be swapped" in mine.attempt().error
     assert not list(mine.config.workspace.raw.rglob("*.gz"))
+
+
+def one_bug(number, **more):
+    bug = {"id": number, "project": "Teapot", "opened_at": f"2020-01-{number % 28 + 1:02}"}
+    return json.dumps({**bug, "closed_at": None, **more}, indent=1)
+
+
+def test_small_files_share_a_page_and_keep_their_own_faults(tmp_path):
+    files = {f"{number}.json": one_bug(number) for number in range(1, 41)}
+    files["7.json"] = one_bug(7, opened_at="soon")
+    files["8.json"] = one_bug(8)[:-5]
+    files["9.json"] = json.dumps({"id": 9, "created": "2020-01-02", "state": "fixed"})
+    mine = mine_of(tmp_path, files)
+    mine.refresh()
+    assert len(mine.bugs) == 38
+    assert mine.bugs.loc["9", "outcome"] == "fixed"
+    assert mine.table("rejects")["place"].tolist() == ["7.json, record 1", "8.json"]
+    assert len(list(tmp_path.rglob("*.gz"))) == 3
+
+    changed = {"7.json": one_bug(7), "8.json": one_bug(8)}
+    mine_of(tmp_path, {**changed, "1.json": one_bug(1, closed_at="2020-03-01")}).refresh()
+    assert (len(mine.bugs), len(mine.table("rejects"))) == (40, 0)
+    assert mine.bugs.loc["1", "closed_at"] == at("2020-03-01")
+    assert len(list(tmp_path.rglob("*.gz"))) == 6
+
+
+def test_bundles_are_no_exports_with_ends_or_caps_of_their_own(tmp_path):
+    files = {
+        f"a{n}.json": one_bug(n, project="Kettle", opened_at="2015-01-02") for n in range(1000)
+    }
+    mine = mine_of(tmp_path, files | {f"b{n}.json": one_bug(n) for n in range(1000, 1030)})
+    mine.refresh()
+    assert mine.manifest["ending_earlier"] == {}
+    assert "cap" not in [notice["cause"] for notice in mine.manifest["notices"]]
+
+
+def test_files_that_the_first_reader_passed_over_do_not_stop_a_rebuild(tmp_path):
+    mine = mine_of(tmp_path, {"a.csv": OPEN})
+    mine.refresh()
+    with zipfile.ZipFile(tmp_path / "exports" / "more.zip", "w") as archive:
+        archive.writestr("b.csv", OPEN.replace("\n1,", "\n2,"))
+    journal = Journal(mine.config.workspace.raw / "s")
+    for name, body in {
+        "undated.csv": b"Work Item Type,ID,Area Path\nBug,1,Lid\n",
+        "more.zip": (tmp_path / "exports" / "more.zip").read_bytes(),
+    }.items():
+        journal.append_page("file/any", pack(body), name, {"in_folder": True})
+    journal.append("commit")
+    build_tables(mine.config, "s", from_scratch=True)
+    assert mine.table("rejects")["place"].tolist() == ["undated.csv", "more.zip"]
+    mine.refresh()
+    assert list(mine.bugs.index) == ["1", "2"]
+    assert mine.table("rejects")["place"].tolist() == ["undated.csv"]
