@@ -27,16 +27,24 @@ _EVIDENCE_DISCOUNT = 0.98
 # One wild month may cost a model this much log-likelihood against the best, and no more.
 _MAX_PENALTY = 10.0
 
-# A packed state is 3 means, then their 9 covariances, so that one product advances both.
-_VARIANCE_ROWS = [3, 7, 11]
-_ADVANCE = np.zeros((12, 12))
-_ADVANCE[:3, :3] = TRANSITION
-_ADVANCE[3:, 3:] = np.kron(TRANSITION, TRANSITION)
+# A packed state is 3 means, 3 variances and 3 covariances, so that one product advances them all.
+_SIZE = 9
+_SQUARE = np.array([[3, 6, 8], [6, 4, 7], [8, 7, 5]])
+_UNPACK = np.eye(_SIZE)[_SQUARE.ravel()]
+_ADVANCE = np.vstack(
+    [
+        TRANSITION @ np.eye(3, _SIZE),
+        (np.kron(TRANSITION, TRANSITION) @ _UNPACK)[_UNPACK.argmax(axis=0)[3:]],
+    ]
+)
 # Rows: the log rate, its variance, and its covariance with each part of the state.
-_OBSERVE = np.zeros((5, 12))
-_OBSERVE[0, :3] = LOG_RATE
-_OBSERVE[1, 3:] = np.kron(LOG_RATE, LOG_RATE)
-_OBSERVE[2:, 3:] = np.kron(np.eye(3), LOG_RATE)
+_OBSERVE = np.vstack(
+    [
+        LOG_RATE @ np.eye(3, _SIZE),
+        np.kron(LOG_RATE, LOG_RATE) @ _UNPACK,
+        np.kron(np.eye(3), LOG_RATE) @ _UNPACK,
+    ]
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +88,7 @@ def beliefs_at(panel: Panel, cuts: Cuts, bend: float) -> Beliefs:
     lengths = np.zeros(len(origins), dtype=np.int64)
     np.maximum.at(lengths, run_of_cut, seen)
 
-    packed, evidence = np.empty((len(seen), MODELS, 12)), np.empty((len(seen), MODELS))
+    packed, evidence = np.empty((len(seen), MODELS, _SIZE)), np.empty((len(seen), MODELS))
     for block in blocks(lengths, _BLOCK):
         # A shorter run goes on into whatever follows it; nothing reads those states.
         grid = np.minimum(np.arange(lengths[block[0]])[:, None] + origins[block], breaks.size - 1)
@@ -96,7 +104,7 @@ def beliefs_at(panel: Panel, cuts: Cuts, bend: float) -> Beliefs:
         packed[own], evidence[own] = _filter(runs, Cuts(column[run_of_cut[own]], seen[own]), bend)
     return Beliefs(
         means=packed[..., :3],
-        covariances=packed[..., 3:].reshape(-1, MODELS, 3, 3),
+        covariances=packed[..., _SQUARE],
         evidence=evidence,
         seasons=seasons.ahead(cuts.rows, cuts.months),
     )
@@ -105,16 +113,15 @@ def beliefs_at(panel: Panel, cuts: Cuts, bend: float) -> Beliefs:
 def _filter(runs: _Runs, cuts: Cuts, bend: float) -> tuple[Floats, Floats]:
     """The packed states and the evidence, by cut and model."""
     steps, count = runs.observed.shape
-    state, fresh, noise, change = np.zeros((4, 12, MODELS, count))
-    fresh[_VARIANCE_ROWS] = _dynamics.FIRST_VARIANCES[..., None]
-    noise[_VARIANCE_ROWS] = _dynamics.step_variances(bend)[..., None]
+    state, fresh, change = np.zeros((3, _SIZE, MODELS, count))
+    fresh[3:6] = _dynamics.FIRST_VARIANCES[..., None]
+    noise = _dynamics.step_variances(bend)[..., None].repeat(count, axis=2)
     scatter = SCATTER[:, None].repeat(count, axis=1)
     seen = np.empty((5, MODELS, count))
     log_rate, variance, covariance = seen[0], seen[1], seen[2:]
-    mean_change, covariance_change = change[:3], change[3:].reshape(3, 3, MODELS, count)
     flat_state, flat_seen, flat_change = (a.reshape(len(a), -1) for a in (state, seen, change))
 
-    packed = np.empty((len(cuts.rows), MODELS, 12))
+    packed = np.empty((len(cuts.rows), MODELS, _SIZE))
     rates, variances = np.empty((2, steps, MODELS, count))
     restart_steps = set(np.nonzero(runs.restarts)[0].tolist())
     cut_steps = set(cuts.months.tolist())
@@ -130,12 +137,14 @@ def _filter(runs: _Runs, cuts: Cuts, bend: float) -> tuple[Floats, Floats]:
         prior = (1.0 + scatter * expected) / variance
         ratio = (prior + runs.observed[step]) / (prior + expected)
         learnt = expected * ratio
-        gain = covariance / variance
-        np.multiply(gain, np.log(ratio), out=mean_change)
-        np.multiply(gain[:, None], covariance * (-learnt / (prior + learnt)), out=covariance_change)
+        np.multiply(covariance, np.log(ratio) / variance, out=change[:3])
+        loss = covariance * (learnt / (-variance * (prior + learnt)))
+        np.multiply(loss, covariance, out=change[3:6])
+        np.multiply(loss[:2], covariance[1:], out=change[6:8])
+        np.multiply(loss[0], covariance[2], out=change[8])
         change += state
         _ADVANCE.dot(flat_change, out=flat_state)
-        state += noise
+        state[3:6] += noise
         if step + 1 in cut_steps:
             due = np.flatnonzero(cuts.months == step + 1)
             packed[due] = state[..., cuts.rows[due]].T

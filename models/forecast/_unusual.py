@@ -30,7 +30,9 @@ def judged_months(panel: Panel, last: int) -> Cuts:
     rows, place = ranges(sizes)
     months = panel.lengths[rows] - sizes[rows] + place
     seasoned = np.cumsum(panel.known, axis=1)[rows, months] > _MIN_MONTHS
-    return Cuts(rows, months)[panel.known[rows, months] & seasoned]
+    # One more empty month after a year of them is never unusual, and most small projects are so.
+    stirring = Cuts(rows, months + 1).trailing(panel.counts, _MIN_MONTHS + 1).any(axis=1)
+    return Cuts(rows, months)[panel.known[rows, months] & seasoned & stirring]
 
 
 def unusual_among(panel: Panel, cuts: Cuts, ahead: Outlook) -> list[list[UnusualMonth]]:
