@@ -148,7 +148,9 @@ class _Question:
             ends=np.append(self.horizon, _quiet.STARTS + _quiet.STRETCH),
         )
         variances = ahead.log_variances(self.constants)
-        half_years = count_interval(ahead.rates[:, 1:], variances[..., 1:], self.level)
+        quiet = _quiet.quiet_times(
+            ahead.rates[:, 1:], variances[..., 1:], self.level, self.quiet_rate
+        )
 
         rate, variance = ahead.rates[:, 0], variances[..., 0]
         median = median_count(rate)
@@ -159,5 +161,4 @@ class _Question:
         if grave is not None:
             part = count_interval(rate * grave[0], variance + grave[1], self.level)
             critical = intervals(np.minimum(part, total))
-        quiet = _quiet.quiet_times(half_years, self.quiet_rate)
         return zip(intervals(total), critical, quiet, strict=True)

@@ -52,7 +52,8 @@ class _File:
         self.lengths = list(map(_length, places, cells.get("length", ())))
         self.series: Sequence[str | None] = cells.get("series") or [None] * len(places)
         self.has_releases = "release" in cells
-        self.releases = cells.get("release") or [""] * len(places)
+        releases = cells.get("release") or [""] * len(places)
+        self.releases = [unicodedata.normalize("NFKC", release) for release in releases]
 
     def fault(self, row: int, message: str) -> InputError:
         return InputError(f"{self.name}, {self.places[row]}: {message}")
