@@ -7,7 +7,6 @@ import numpy as np
 
 from models.forecast import Interval, Review, review_many
 from models.releases import Arrivals, Quiet, ReleaseForecast, forecast_arrivals
-from pipeline.discretise.months import first_day, month_of
 from pipeline.formats.counts import CountSeries
 
 Result = dict[str, Any]
@@ -81,4 +80,5 @@ def _month(one: CountSeries, step: int | None) -> str | None:
     """The month that is `step` after the first one forecast."""
     if step is None or not one.months:
         return None
-    return f"{first_day(month_of(one.months[-1]) + 1 + step):%Y-%m}"
+    years, month = divmod(one.months[-1].month + step, 12)
+    return f"{one.months[-1].year + years:04}-{month + 1:02}"
