@@ -3,9 +3,8 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 from urllib.parse import parse_qs, unquote, urlsplit
 
@@ -13,7 +12,8 @@ from pipeline.errors import InputError
 from pipeline.sources.client import Client
 from pipeline.sources.replies import Reply, decode_json
 
-_MOST_COUNTED_PAGES = 4
+_LEAP, _HALVINGS = 8, 4
+_MOST_ROWS = 10**7
 
 
 @dataclass(frozen=True)
@@ -103,10 +103,17 @@ def peek(client: Client, url: str, params: Mapping[str, Any] | None = None) -> d
     return client.request(url, read, params=params, headers={"Accept": "application/json"})
 
 
-def count_listed(listing: Iterator[Sized]) -> tuple[int, bool]:
-    """The rows on the first few pages, and whether there may be more."""
-    sizes = [len(page) for page in islice(listing, _MOST_COUNTED_PAGES)]
-    return sum(sizes), len(sizes) == _MOST_COUNTED_PAGES and sizes[-1] >= sizes[0]
+def count_by_probing(seen: int, has_row: Callable[[int], bool]) -> int:
+    """The length of a list with no total, to within 7%, given its first rows. Rows count from 1."""
+    if not seen or not has_row(seen + 1):
+        return seen
+    low, high = seen + 1, seen * _LEAP
+    while high < _MOST_ROWS and has_row(high):
+        low, high = high, high * _LEAP
+    for _ in range(_HALVINGS):
+        middle = round(math.sqrt(low * high))
+        low, high = (middle, high) if has_row(middle) else (low, middle)
+    return round(math.sqrt(low * high))
 
 
 def pages(bugs: int, size: int) -> int:

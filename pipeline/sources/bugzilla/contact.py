@@ -1,8 +1,8 @@
 """First contact with a Bugzilla."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pipeline.errors import InputError
@@ -17,7 +17,7 @@ from pipeline.sources.contact import (
     Contact,
     Proposal,
     Trial,
-    count_listed,
+    count_by_probing,
     nearest,
     pages,
     peek,
@@ -28,6 +28,14 @@ _SCRIPTS = r"/(?:buglist|describecomponents|enter_bug|query|reports?|duplicates|
 _QUICK_PRODUCT = re.compile(r"""\bprod(?:uct)?[:=](?:"([^"]+)"|'([^']+)'|(\S+))""", re.IGNORECASE)
 _NARROWING = {"component", "bug_status", "resolution", "version", "bug_severity", "short_desc"}
 _COUNTING_PAGE = 10_000
+
+
+@dataclass(frozen=True)
+class _Row(Query):
+    offset: int = 0
+
+    def shared_parameters(self) -> dict[str, Any]:
+        return {**super().shared_parameters(), "offset": self.offset}
 
 
 def _recognise(address: Address) -> Proposal | None:
@@ -112,18 +120,18 @@ def _try_rest(source: BugzillaSource, client: Client) -> Trial:
 
 def _counted(search: Callable[[Query], list[int]], products: list[str]) -> Trial:
     """Bugzilla has no total, and a short page may only be its silent cap."""
-    sizes = []
+    query = Query(products, limit=_COUNTING_PAGE, light=True)
+    first = search(query)
+    second = search(replace(query, after=first[-1])) if first else []
+    bugs, at_least = len(first) + len(second), False
+    if second and len(second) >= len(first):
 
-    def listing() -> Iterator[list[int]]:
-        query = Query(products, limit=_COUNTING_PAGE, light=True)
-        while ids := search(query):
-            sizes.append(len(ids))
-            yield ids
-            query = replace(query, after=ids[-1])
+        def row(number: int) -> list[int]:
+            return search(_Row(products, limit=1, light=True, offset=number - 1))
 
-    bugs, at_least = count_listed(listing())
-    page = min(Query().limit, sizes[0]) if sizes else 1
-    return Trial(bugs, 2 + pages(bugs, page), at_least=at_least)
+        at_least = row(2) == first[:1]  # the site ignores an offset
+        bugs = bugs if at_least else count_by_probing(bugs, lambda number: bool(row(number)))
+    return Trial(bugs, 2 + pages(bugs, min(Query().limit, len(first) or 1)), at_least=at_least)
 
 
 CONTACT = Contact(_try_out, _recognise, _ask)

@@ -1,11 +1,7 @@
 """First contact with a Mantis."""
 
-from collections.abc import Iterator
-from itertools import count
-from typing import Any
-
 from pipeline.sources.client import Client
-from pipeline.sources.contact import Address, Contact, Proposal, Trial, count_listed, pages
+from pipeline.sources.contact import Address, Contact, Proposal, Trial, count_by_probing, pages
 from pipeline.sources.mantis.api import Api
 from pipeline.sources.mantis.source import MantisSource
 from pipeline.sources.mantis.walk import LIGHT_PAGE, NO_HISTORY, PAGE
@@ -14,7 +10,7 @@ _PAGES = (
     "view_all_bug_page|view_all_set|my_view_page|main_page|roadmap_page|changelog_page|set_project"
     "|summary_page|bug_report_page|bug_view_page|login_page|manage_proj_edit_page"
 )
-_COUNTING_PAGE = 10_000
+_COUNTING_PAGE = 2000
 
 
 def _recognise(address: Address) -> Proposal | None:
@@ -52,19 +48,18 @@ def _try_out(source: MantisSource, client: Client) -> Trial:
     api = Api(source, client)
     roots = api.wanted() or [0]
 
-    def listing(project: int) -> Iterator[list[Any]]:
-        for page in count(1):
-            yield (issues := api.issues(project, page, _COUNTING_PAGE, light=True).items)
-            if len(issues) < _COUNTING_PAGE:
-                return
+    def size_of(project: int) -> int:
+        return count_by_probing(
+            len(api.issues(project, 1, _COUNTING_PAGE, light=True).items),
+            lambda row: bool(api.issues(project, row, 1, light=True).items),
+        )
 
-    sizes, unfinished = zip(*(count_listed(listing(root)) for root in roots), strict=True)
+    sizes = list(map(size_of, roots))
     sample = api.issues(roots[0], 1, 1).items
     return Trial(
         sum(sizes),
         2 + sum(pages(size, PAGE) + pages(size, LIGHT_PAGE) + 2 for size in sizes),
         key_accepted=True,
-        at_least=any(unfinished),
         notes=[NO_HISTORY] if sample and "history" not in sample[0] else [],
     )
 
