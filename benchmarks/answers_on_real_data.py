@@ -1,4 +1,4 @@
-"""Estimated release starts and component forecasts, held against what really happened."""
+"""Estimated starts, component forecasts and trends, held against what really happened."""
 
 import tempfile
 from pathlib import Path
@@ -10,6 +10,7 @@ import bugtide
 from benchmarks.reference import reference
 from models.forecast import forecast
 from models.shares import share_out
+from models.trend import trend_course
 from pipeline.assess.versions import Maturity, maturity, release_line
 
 _FILES = ("apache-jira-2018.csv", "zookeeper-jira-2018.json", "httpd-bugzilla-2016.csv")
@@ -24,6 +25,7 @@ def main() -> None:
     bugs = bugs[bugs["excluded_reason"].isna()]
     _starts(bugs, releases)
     _components(bugs)
+    _falls()
 
 
 def _starts(bugs: pd.DataFrame, releases: pd.DataFrame) -> None:
@@ -72,4 +74,25 @@ def _components(bugs: pd.DataFrame) -> None:
         f"{abs(median - actual).mean() / abs(naive - actual).mean():.2f} of the naive error; "
         f"90% ranges hold {((lower <= actual) & (actual <= upper)).mean():.0%}, with "
         f"{(actual < lower).mean():.0%} below and {(actual > upper).mean():.0%} above"
+    )
+
+
+def _falls() -> None:
+    """Each release from its first bug, whole and cut at 36 months."""
+    arrivals = pd.read_csv(reference("data/release-arrivals.csv"), dtype={"release": str})
+    arrivals["month"] = pd.PeriodIndex(arrivals["month"], freq="M").asi8
+    ends = arrivals.groupby("series")["month"].max()
+    courses = []
+    for (series, _), own in arrivals[arrivals["count"] > 0].groupby(["series", "release"]):
+        months = own["month"] - own["month"].min()
+        whole = np.bincount(months, own["count"], ends[series] - own["month"].min() + 1)
+        for counts in (whole, whole[:36])[: 1 + (len(whole) > 36)]:
+            halves = np.convolve(counts, np.ones(6), "valid")
+            if halves.max() >= max(5 * halves[-1], 30):
+                courses.append(trend_course(counts))
+    falls = [(course.direction, course.laplace.verdict) for course in courses]
+    found, by_laplace = (np.array(falls) == "falling").mean(axis=0)
+    print(
+        f"Of {len(courses)} series that fell fivefold from 5 bugs a month or more, {found:.0%} "
+        f"are called falling; by the Laplace test alone, {by_laplace:.0%}"
     )

@@ -55,7 +55,7 @@ def component_tables(
             "project": pa.array(source.names[owners], pa.string()),
             "component": pa.array(names[parts[order]], pa.string()),
             "rank": np.arange(len(order)) - owners.searchsorted(owners) + 1,
-            "finding": pa.array(_findings(columns), pa.string()),
+            "finding": pa.array(_findings(names[parts[order]], columns), pa.string()),
         }
     )
     return {COMPONENT_OUTLOOKS.name: COMPONENT_OUTLOOKS.from_columns(keys, columns)}
@@ -139,18 +139,19 @@ def _forecasts(source: ScreenedSource, outlooks: pa.Table) -> np.ndarray:
     return np.column_stack([own[name].to_numpy() for name in ("median", "lower", "upper")])
 
 
-def _findings(columns: dict[str, Any]) -> list[str | None]:
+def _findings(names: np.ndarray, columns: dict[str, Any]) -> list[str | None]:
     findings: list[str | None] = [None] * len(columns["recent"])
     for place in np.flatnonzero(columns["share_growing"] | columns["critical_growing"]):
         row, parts = {name: values[place] for name, values in columns.items()}, []
         if row["share_growing"]:
             parts.append(
-                f"Its share of the bugs grew from {row['earlier_share']:.0%} to {row['share']:.0%}."
+                f"{names[place]} grew from {row['earlier_share']:.0%} of the bugs to "
+                f"{row['share']:.0%}."
             )
         if row["critical_growing"]:
             parts.append(
-                f"Its open critical bugs grew from {row['earlier_open_critical']:,.0f} to "
-                f"{row['open_critical']:,.0f} in a year."
+                f"{names[place]} has {row['open_critical']:,.0f} open critical bugs, up from "
+                f"{row['earlier_open_critical']:,.0f} a year ago."
             )
         findings[place] = " ".join(parts)
     return findings

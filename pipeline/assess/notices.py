@@ -50,7 +50,7 @@ def _rows(one: Screened) -> Iterator[Row]:
             "import",
             event,
             "trend,forecast,time_to_fix",
-            f"{event.bugs:,} bugs were filed {_when(event)}, as by an import. They are left out "
+            f"{event.bugs:,} reports were filed {_when(event)}, as by an import. They are left out "
             "of trends, forecasts, releases and times to fix.",
         )
     for event in one.bulk_edits:
@@ -82,11 +82,11 @@ def _bulk_edit(one: Screened, event: Disturbance) -> str:
     bugs, span = one.project.source_bugs, one.project.span
     if bugs.estimated[span][during(bugs.closed_on[span], [event])].mean() > 0.5:
         return (
-            f"{event.bugs:,} closed bugs last changed {_when(event)}, as by a bulk edit, which "
+            f"{event.bugs:,} closed reports last changed {_when(event)}, as by a bulk edit, which "
             "hides when they were closed. A source with true closing dates would show it."
         )
     return (
-        f"{event.bugs:,} bugs, most of them old, were closed {_when(event)}, as by a bulk edit. "
+        f"{event.bugs:,} reports, most of them old, were closed {_when(event)}, as by a bulk edit. "
         "That day does not count as the time of a fix."
     )
 

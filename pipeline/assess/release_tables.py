@@ -38,6 +38,7 @@ class _Ages:
 
         self.row_ages = whole_months(starts[self.of_row], source.bugs.opened_on[self.rows])
         self.is_critical = source.bugs.critical[self.rows]
+        self.before_start = self.count(self.row_ages < 0)
         young = (self.row_ages >= 0) & (self.row_ages < _CURVE_MONTHS)
         cells, size = self.of_row * _CURVE_MONTHS + self.row_ages, len(listed) * _CURVE_MONTHS
         self.bugs, self.critical = (
@@ -88,10 +89,11 @@ def _release_columns(source: ScreenedSource, ages: _Ages) -> dict[str, Any]:
         "current": [release.is_current for release in ages.releases],
         "start": pa.array(days, pa.date32(), mask=not_out),
         "start_basis": [None if r.start is None else r.basis for r in ages.releases],
+        "predates_records": [release.predates_records for release in ages.releases],
         "age_months": pa.array(ages.age, mask=not_out),
         "bugs": ages.count(slice(None)),
         "critical": ages.count(ages.is_critical),
-        "before_start": pa.array(ages.count(ages.row_ages < 0), mask=not_out),
+        "before_start": pa.array(ages.before_start, mask=not_out),
         "recent": ages.count((months_ago >= 1) & (months_ago <= 12)),
         "open": ages.count(is_open),
         "open_critical": ages.count(is_open & ages.is_critical),
@@ -133,7 +135,9 @@ def _comparisons(source: ScreenedSource, ages: _Ages) -> Iterator[dict[str, Any]
     ):
         release, previous = ages.releases[new], ages.releases[old]
         one = source.projects[ages.owners[new]]
-        case = Comparison(one, release, previous, int(ages.age[new]), *counted)
+        case = Comparison(
+            one, release, previous, int(ages.age[new]), int(ages.before_start[new]), *counted
+        )
         key = {**one.project.key, "release": release.name, "previous": previous.name}
         key["months"] = case.months
         yield {**key, "measure": "bugs", **of_bugs, "sentence": bugs_sentence(case, of_bugs)}

@@ -8,7 +8,6 @@ from typing import Any
 from pipeline.assess.releases import Release
 from pipeline.assess.screening import Screened
 
-_SAME_WEEK = 7
 _WIDEST_RANGE = 10
 
 
@@ -18,6 +17,7 @@ class Comparison:
     release: Release
     previous: Release
     age: int
+    before_start: int
     months: int
     bugs: list[int]  # the release's, then those of the one before
     critical: list[int]
@@ -57,9 +57,9 @@ def _difference(figures: Mapping[str, Any]) -> str:
     if not is_clear and upper > _WIDEST_RANGE * lower:
         return "too little to tell"
     if not is_clear:
-        return f"no clear difference (anything from {_change(lower)} to {_change(upper)})"
-    ends = (upper, lower) if ratio < 1 else (lower, upper)
-    return f"{_change(ratio)} (allowing for chance, {_change(ends[0])} to {_change(ends[1])})"
+        return f"allowing for chance, anything from {_change(lower)} to {_change(upper)}"
+    nearest = upper if ratio < 1 else lower
+    return f"{_change(ratio)}, and allowing for chance at least {_change(nearest)}"
 
 
 def _change(ratio: float) -> str:
@@ -75,8 +75,12 @@ def _caveats(case: Comparison) -> str:
         text = " Both starts are estimated."
     elif guessed:
         text = f" The start of {guessed[0]} is estimated."
-    start = case.previous.start or 0
-    if case.previous.basis == "estimated" and start < case.project.first_day + _SAME_WEEK:
+    if case.release.basis == "estimated" and case.before_start > case.bugs[0]:
+        text += (
+            f" {case.before_start:,} bugs of {case.release.name} came earlier, so check that day; "
+            "`releases` in the config can give the true one."
+        )
+    if case.previous.predates_records:
         text += f" {case.previous.name} may be older than the records."
     if case.project.partial_exports:
         text += " The export may lack bugs."

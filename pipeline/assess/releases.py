@@ -1,10 +1,8 @@
-"""Each project's releases: their bugs, when they began, and which is the current one."""
+"""Each project's releases: their bugs, and when they began."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -13,29 +11,9 @@ from pipeline.assess.catalogue import Catalogue, UnknownProjectError
 from pipeline.assess.days import day_of
 from pipeline.assess.screening import Screened, ScreenedSource
 from pipeline.assess.source_bugs import SourceBugs
+from pipeline.assess.succession import Release, settle
 from pipeline.assess.versions import Maturity, Version, matches, maturity, oldest_version
 from pipeline.config import sections
-
-_FEWEST_BUGS = 5  # without a date, fewer may be no more than a slip of the pen
-_FIRST_DAYS = 180
-_SHARE_IN_USE = 1 / 3  # of the project's bugs in its first days, once users have it
-_EARLY_SHARE = 0.1
-_RENUMBERED = 730  # days; a higher number that began this much earlier is from an old scheme
-
-
-@dataclass(slots=True)
-class Release:
-    name: str
-    rows: np.ndarray  # its counted bugs among its source's, by filing time
-    start: float | None = None  # a day, as is `end`
-    basis: str = "estimated"
-    end: float = math.inf
-    kind: str = "release"
-    has_patches: bool = False  # bugs name more than one final version of it
-    is_configured: bool = False
-    is_established: bool = False
-    is_current: bool = False
-    previous: "Release | None" = None
 
 
 def configured_releases(
@@ -66,7 +44,7 @@ def find_releases(
     _estimate_starts([r for releases in found for r in releases], source.bugs, final)
     for one, releases in zip(source.projects, found, strict=True):
         if releases:
-            _settle(one, releases)
+            settle(one, releases)
     return found
 
 
@@ -163,68 +141,3 @@ def _estimate_starts(releases: Sequence[Release], bugs: SourceBugs, final: np.nd
     days = np.floor(onsets(bugs.opened_on[rows[used]], owners[used]))
     for release, day in zip(undated, days.tolist(), strict=True):
         release.start = day
-
-
-def _settle(one: Screened, releases: list[Release]) -> None:
-    """Tell what is out from what is not, and give each release that is out the one before."""
-    if releases[0].is_configured:
-        releases.sort(key=lambda release: math.inf if release.start is None else release.start)
-    _establish(releases)
-    out: list[Release] = []
-    for release in releases:
-        if release.kind != "release" or not release.is_established:
-            continue
-        if release.start is None or release.start > one.observed_until:
-            release.kind = "pre-release"
-        else:
-            out.append(release)
-    while len(out) > 1 and (kind := _doubt(one, out)):
-        out.pop().kind = kind
-    for release in takewhile(lambda release: out and release is not out[-1], reversed(releases)):
-        if release.kind == "release":  # a few bugs against a number beyond the newest
-            release.kind = "pre-release"
-    for release in releases:
-        if release.kind != "release":
-            release.start = None
-    for place, release in enumerate(out):
-        earlier = (r for r in reversed(out[:place]) if _start(r) < _start(release))
-        release.previous = next(earlier, None)
-    if out:
-        recently = max(map(_start, out)) - _RENUMBERED
-        next(r for r in reversed(out) if _start(r) >= recently).is_current = True
-
-
-def _establish(releases: list[Release]) -> None:
-    """Where many small releases followed the last large one, the latest of them counts too."""
-    later: list[Release] = []
-    for release in releases:
-        is_large = len(release.rows) >= _FEWEST_BUGS
-        release.is_established = is_large or release.is_configured or release.basis != "estimated"
-        if release.kind == "release":
-            later = [] if release.is_established else [*later, release]
-    if sum(len(release.rows) for release in later) >= _FEWEST_BUGS:
-        max(reversed(later), key=_start).is_established = True
-
-
-def _doubt(one: Screened, out: list[Release]) -> str | None:
-    """What the highest number is instead, if only bugs vouch for it and they suggest otherwise."""
-    *older, newest = out
-    if newest.basis != "estimated" or newest.has_patches or newest.is_configured:
-        return None
-    opened_on = one.project.source_bugs.opened_on
-    in_use_since = opened_on[newest.rows[int(_EARLY_SHARE * len(newest.rows))]]
-    overtaken = max(map(_start, older))
-    if in_use_since + _FIRST_DAYS < overtaken < opened_on[newest.rows[-1]] - _FIRST_DAYS:
-        return "branch"
-    if older[-1].basis == "tracker":  # which would have its day too, if it were out
-        return "pre-release"
-    if not any(release.has_patches for release in older):  # so its lack of them says nothing
-        return None
-    window = [_start(newest), _start(newest) + _FIRST_DAYS]
-    bugs = [np.diff(opened_on[release.rows].searchsorted(window))[0] for release in out]
-    return "pre-release" if bugs[-1] < _SHARE_IN_USE * sum(bugs) else None
-
-
-def _start(release: Release) -> float:
-    assert release.start is not None
-    return release.start

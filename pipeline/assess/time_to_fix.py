@@ -115,23 +115,27 @@ def _words(project: Screened, row: dict[str, Any]) -> tuple[Status, str | None, 
     fixed, size = row["fixed"], row["fixed"] + row["censored"]
     if fixed < _FEWEST_BUGS:
         reason = f"{fixed} of {size:,} bugs fixed; at least {_FEWEST_BUGS} are needed"
-        return Status.TOO_LITTLE_DATA, reason, f"Only {fixed} of {size:,} bugs were seen fixed."
+        few = f"Only {fixed}" if fixed else "None"
+        sentence = f"{few} of its {size:,} bugs {'were' if fixed > 1 else 'was'} seen fixed."
+        return Status.TOO_LITTLE_DATA, reason, sentence
+    for notice in project.partial_exports:
+        if lack := _PARTIAL.get(notice["cause"]):
+            return Status.ASSUMPTION_BROKEN, lack, f"{lack.capitalize()}."
     sentence = _shares(row)
-    if fault := _fault(project, row):
+    if fault := _fault(row):
         return Status.ASSUMPTION_BROKEN, fault, f"{sentence} The times are unsound: {fault}."
     if not row["is_exact"]:
         sentence += " Closing dates are estimated, and run late, so the times are only bounds."
     return Status.OK, None, sentence
 
 
-def _fault(project: Screened, row: dict[str, Any]) -> str | None:
+def _fault(row: dict[str, Any]) -> str | None:
     closings = row["closings"]
     if row["is_exact"] and row["stand_ins"] > _MOST_UNSOUND * closings:
         return f"{row['stand_ins']:,} of {closings:,} closings have no exact time and are left out"
     if not row["is_exact"] and row["bulk"] > _MOST_UNSOUND * closings:
         return f"{row['bulk']:,} of {closings:,} closings are dated by a bulk edit"
-    causes = (_PARTIAL.get(notice["cause"]) for notice in project.partial_exports)
-    return next(filter(None, causes), None)
+    return None
 
 
 def _shares(row: dict[str, Any]) -> str:

@@ -7,12 +7,16 @@ from pipeline.assess.growth_columns import RECENT_MONTHS, Row, course_columns, c
 from pipeline.assess.series import Series
 from pipeline.discretise.months import first_day
 
+_SHORTEST_MONTH = 0.4  # one bug on a release's first day is not 30 a month
+
 
 def monthly_trend_columns(series: Series) -> Row:
-    """The months of a silence are left out."""
+    """The months of a silence are left out, and so is a sliver of a month at either end."""
     months = np.arange(len(series.counts))
     if series.missing is not None:
         months = months[~series.missing]
+    if series.lengths is not None:
+        months = months[series.lengths[months] >= _SHORTEST_MONTH]
     if not len(months):
         return {}
     lengths = None if series.lengths is None else series.lengths[months]

@@ -65,6 +65,7 @@ RELEASES = Table(
             "Where `start` comes from.",
             values=("config", "tracker", "estimated"),
         ),
+        Column("predates_records", "boolean", "Whether it may be older than an estimated `start`."),
         Column("age_months", "integer", "Whole months observed since `start`."),
         Column("bugs", "integer", "All its counted bugs.", required=True),
         Column("critical", "integer", "The critical ones.", required=True),

@@ -31,8 +31,8 @@ def test_components_share_out_their_projects_forecast(run):
 def test_only_what_clearly_grew_is_a_finding(run):
     findings = run.table("component_outlooks", "component")["finding"].dropna().to_dict()
     assert findings == {
-        "net": "Its share of the bugs grew from 12% to 31%.",
-        "disk": "Its open critical bugs grew from 2 to 14 in a year.",
+        "net": "net grew from 12% of the bugs to 31%.",
+        "disk": "disk has 14 open critical bugs, up from 2 a year ago.",
     }
     assert "disk" in [part["component"] for part in run.summary["projects"][0]["components"]]
 

@@ -53,7 +53,7 @@ def test_each_event_is_stored_and_warned_of(run):
     assert len(notices) == 6
     assert notices.loc["stopped", "last_day"] == date(2018, 12, 31)
     warnings = run.summary["notice_warnings"]
-    assert any("s/edited: 30 closed bugs last changed on 2018-05-05" in w for w in warnings)
+    assert any("s/edited: 30 closed reports last changed on 2018-05-05" in w for w in warnings)
     assert "1 more" in warnings[-1]
 
 

@@ -114,3 +114,22 @@ def test_the_config_beats_the_tracker(tmp_path, monkeypatch):
     assert pd.isna(releases.loc["old", "bugs_12"])
     assert run.table("release_comparisons")["verdict"].isna().all()
     assert run.table("series", "name").loc["old", "first_month"] == date(2015, 1, 1)
+
+
+def test_the_next_number_of_an_older_line_is_not_out_either(tmp_path):
+    rows = (
+        ROWS + spread([0] * 36 + [9] * 12, version="2.0.1") + spread([0] * 36 + [1], version="2.0")
+    )
+    rows += spread([0] * 40 + [1] * 8, version="1.3")
+    releases = assessed(tmp_path, rows).table("releases", "release")
+    assert (releases.loc["1.3", "kind"], releases.loc["2.0", "current"]) == ("pre-release", True)
+    assert releases.index[releases["predates_records"]].tolist() == ["1.0"]
+
+
+def test_a_sliver_of_a_month_makes_no_peak(tmp_path):
+    rows = spread([0, *LIFE], version="1.0") + spread([1] * 48)
+    rows.append({"opened_at": "2015-01-31", "version": "1.0"})
+    rows += rows[-1:] * 2
+    named = {"frob": {"1.0": {"versions": ["1.0"], "start": "2015-01-31"}}}
+    series = assessed(tmp_path, rows, releases=named).table("series", "name").loc["1.0"]
+    assert (series["peak_rate"], series["peak_month"]) == (24, date(2015, 3, 1))
