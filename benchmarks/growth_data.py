@@ -36,3 +36,22 @@ def monthly_counts(name: str, *keys: str) -> list[np.ndarray]:
         for row in csv.DictReader(file):
             by_key[tuple(row[key] for key in keys)].append(float(row["count"]))
     return [np.array(counts) for key, counts in by_key.items() if all(key)]
+
+
+def musa_times() -> dict[str, tuple[np.ndarray, float]]:
+    """The same sets, as the time of each failure and the end of testing."""
+    files = sorted(file for file in pysrat_folder("musa").glob("*.csv") if file.stem[-1] != "g")
+    tables = {file.stem: columns(file) for file in files}
+    return {
+        name: (table["time"].cumsum()[table["indicator"] > 0], table["time"].sum())
+        for name, table in tables.items()
+    }
+
+
+def tomcat() -> tuple[dict[str, dict[str, np.ndarray]], np.ndarray]:
+    """Tomcat 5's monthly faults by module, and each module's ln(thousands of lines)."""
+    folder = pysrat_folder("smetrics")
+    with (folder / "tomcat5_smetrics.csv").open(encoding="utf-8", newline="") as file:
+        lines = {row[""]: float(row["LOC"]) for row in csv.DictReader(file)}
+    modules = {name: columns(folder / f"tomcat5_{name}.csv") for name in lines}
+    return modules, np.log(np.array(list(lines.values())) / 1000)

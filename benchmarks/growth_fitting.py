@@ -1,6 +1,6 @@
 """Growth-model fitting: speed and likelihood against pysrat, and against a slow scipy search.
 
-Also the trend test's rate of false alarms. Run with `python -m benchmarks.growth_fitting`.
+Run with `python -m benchmarks.growth_fitting`.
 Times are CPU seconds of this one process.
 """
 
@@ -13,15 +13,14 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy import optimize, signal, special
+from scipy import optimize, special
 from threadpoolctl import threadpool_limits
 
 from benchmarks.growth_data import monthly_counts, musa_counts
 from benchmarks.reference import Skipped
 from models.growth import GrowthFit, fit_growth, fit_growth_many
-from models.trend import laplace_trend
 
-_PYSRAT_CLASSES = {
+PYSRAT_CLASSES = {
     "goel-okumoto": "ExponentialNHPP",
     "gamma": "GammaNHPP",
     "pareto": "Pareto2NHPP",
@@ -36,7 +35,6 @@ _PYSRAT_CLASSES = {
 }
 _MARGIN = 0.01
 _SIMULATED_SERIES = 20_000
-_TREND_TRIALS = 4000
 
 
 def _gumbel_max(z: np.ndarray) -> np.ndarray:
@@ -84,10 +82,9 @@ def main() -> None:
         _against_pysrat()
         _at_scale()
         _against_slow_search()
-        _false_trends()
 
 
-def _timed(work: Callable[[], Any], runs: int = 1) -> tuple[float, Any]:
+def timed(work: Callable[[], Any], runs: int = 1) -> tuple[float, Any]:
     """The median CPU time of the runs, and the last result."""
     seconds = []
     for _ in range(runs):
@@ -108,7 +105,7 @@ def _log_likelihoods(fits: list[tuple[GrowthFit, ...]]) -> np.ndarray:
     )
 
 
-def _print_leads(leads: np.ndarray, rival: str) -> None:
+def print_leads(leads: np.ndarray, rival: str) -> None:
     print(
         f"  log-likelihood against {rival}, {leads.size} fits: "
         f"{(leads > _MARGIN).sum()} higher and {(leads < -_MARGIN).sum()} lower by over {_MARGIN}; "
@@ -125,24 +122,24 @@ def _against_pysrat() -> None:
     prepared = [
         data.NHPPData.from_intervals(intervals=np.ones(len(one)), counts=one) for one in series
     ]
-    classes = [getattr(nhpp, name) for name in _PYSRAT_CLASSES.values()]
+    classes = [getattr(nhpp, name) for name in PYSRAT_CLASSES.values()]
 
     def fit_theirs(model: type) -> list[float]:
         return [model().fit(one).llf_ for one in prepared]
 
     with warnings.catch_warnings(action="ignore"):  # it warns of each fit that did not converge
-        timings = [_timed(partial(fit_theirs, model)) for model in classes]
+        timings = [timed(partial(fit_theirs, model)) for model in classes]
     their_seconds = sum(seconds for seconds, _ in timings)
     theirs = np.array([values for _, values in timings]).T
 
     print(f"{len(series)} grouped Musa sets x {len(classes)} models")
     print(f"  {'pysrat, default settings':<42}{their_seconds:8.3f} s")
-    models = tuple(_PYSRAT_CLASSES)
+    models = tuple(PYSRAT_CLASSES)
     ways: dict[str, Callable] = {"a call for each set": _one_by_one, "one batch": fit_growth_many}
     for intervals in ("none", "best", "all"):
         for way, fit in ways.items():
             work = partial(fit, series, models=models, intervals=intervals)
-            seconds, _ = _timed(work, runs=5)
+            seconds, _ = timed(work, runs=5)
             label = f"{way}, intervals={intervals}"
             print(f"  {label:<42}{seconds:8.3f} s {their_seconds / seconds:6.0f} times as fast")
     slowest = max(range(len(models)), key=lambda index: timings[index][0])
@@ -150,7 +147,7 @@ def _against_pysrat() -> None:
         f"  pysrat spent {timings[slowest][0] / their_seconds:.0%} of its time on {models[slowest]}"
     )
     ours = _log_likelihoods(fit_growth_many(series, models=models, intervals="none"))
-    _print_leads(ours - theirs, "pysrat")
+    print_leads(ours - theirs, "pysrat")
 
 
 def _at_scale() -> None:
@@ -160,7 +157,7 @@ def _at_scale() -> None:
         months = int(random.integers(12, 361))
         rates = np.exp(random.normal(0, 0.15, months).cumsum())
         series.append(random.poisson(rates / rates.sum() * random.lognormal(2.0, 1.9)))
-    seconds, _ = _timed(partial(fit_growth_many, series, intervals="best"))
+    seconds, _ = timed(partial(fit_growth_many, series, intervals="best"))
     bugs = sum(counts.sum() for counts in series)
     print(f"{len(series):,} simulated series of {bugs:,} bugs, all models, intervals=best")
     print(f"  {seconds:.1f} s, {1000 * seconds / len(series):.2f} ms a series")
@@ -194,41 +191,14 @@ def _against_slow_search() -> None:
         print(f"Real monthly series skipped: {reason}")
         return
     fit = partial(fit_growth_many, series, models=tuple(_PLAIN_CURVES), intervals="none")
-    seconds, fits = _timed(fit, runs=5)
-    slow_seconds, slow = _timed(
+    seconds, fits = timed(fit, runs=5)
+    slow_seconds, slow = timed(
         lambda: [[_slow_search(curve, one) for curve in _PLAIN_CURVES.values()] for one in series]
     )
     print(f"{len(series)} real monthly series x {len(_PLAIN_CURVES)} models")
     ratio = slow_seconds / seconds
     print(f"  {seconds:.2f} s against {slow_seconds:.1f} s, {ratio:.0f} times as fast")
-    _print_leads(_log_likelihoods(fits) - np.array(slow), "multi-start Nelder-Mead")
-
-
-def _false_trends() -> None:
-    random = np.random.default_rng(0)
-
-    def wandering(months: int, memory: float) -> np.ndarray:
-        noise = random.normal(size=(_TREND_TRIALS, months + 50))
-        level = signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)[:, 50:]
-        return 10 * np.exp(0.5 * level)
-
-    rates: dict[str, Callable[[int], np.ndarray]] = {
-        "Poisson": lambda months: np.full((_TREND_TRIALS, months), 10.0),
-        "dispersion 6": lambda months: random.gamma(2, 5, (_TREND_TRIALS, months)),
-        "dispersion 41": lambda months: random.gamma(0.25, 40, (_TREND_TRIALS, months)),
-        "autocorrelation 0.5": partial(wandering, memory=0.5),
-        "autocorrelation 0.8": partial(wandering, memory=0.8),
-    }
-    spans = (6, 12, 60, 240)
-    print(f"False trends in simulated series of {spans} months, at 5%: adjusted (plain Laplace)")
-    for name, simulate in rates.items():
-        cells = []
-        for months in spans:
-            trends = [laplace_trend(counts) for counts in random.poisson(simulate(months))]
-            adjusted = np.mean([trend.verdict != "steady" for trend in trends])
-            plain = np.mean([abs(trend.statistic or 0) > special.ndtri(0.975) for trend in trends])
-            cells.append(f"{adjusted:6.1%} ({plain:3.0%})")
-        print(f"  {name:<22}", *cells)
+    print_leads(_log_likelihoods(fits) - np.array(slow), "multi-start Nelder-Mead")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import numpy as np
 from models.campaign._data import Campaign
 from models.campaign._doubt import refits, scatter
 from models.campaign._fitting import fit_campaign
+from models.campaign._gaps import LITTLEWOOD_VERRALL
 from models.campaign._goals import Costs, Target
 from models.campaign._prequential import Prequential, prequential
 from models.campaign._result import named
@@ -40,14 +41,15 @@ class Rival:
 class Answer:
     """One quantity: by the `best` model, and by each model with a curve, in `by_model`.
 
-    `lowest` and `highest` are over the plausible models. `lower` and `upper` also allow for
-    chance, and `share_zero` is how often the quantity is then 0. An infinite wait means never.
+    `lowest` and `highest` are over the plausible models. `lower`, `median` and `upper` also allow
+    for chance, and `share_zero` is how often the quantity is then 0. An infinite wait means never.
     """
 
     best: float
     lowest: float
     highest: float
     lower: float
+    median: float
     upper: float
     share_zero: float
     by_model: Mapping[str, float]
@@ -83,7 +85,7 @@ def ship_or_wait(
         costs.require_time_after(campaign.end)
     fits = fit_campaign(campaign, models=models, intervals="none", level=level)
     growth, p_value = _growth(campaign)
-    closest = best_fit(fits)
+    closest = best_fit(fit for fit in fits if _may_lead(fit)) or best_fit(fits)
     if closest is None or campaign.failures < FEWEST_FAILURES:
         return Advice(
             verdict="too-early" if target or costs else None,
@@ -102,10 +104,18 @@ def ship_or_wait(
         by_model = {fit.model: measure(fit) for fit in fits if fit.usable}
         values = [by_model[fit.model] for fit in standing]
         drawn = np.array([*map(measure, draws), values[0]])
-        ends = np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2], method="closest_observation")
-        lower, upper = min(float(ends[0]), values[0]), max(float(ends[1]), values[0])
-        zero = float((drawn == 0).mean())
-        return Answer(values[0], min(values), max(values), lower, upper, zero, named(by_model))
+        shares = [(1 - level) / 2, 0.5, (1 + level) / 2]
+        lower, median, upper = np.quantile(drawn, shares, method="closest_observation").tolist()
+        return Answer(
+            best=values[0],
+            lowest=min(values),
+            highest=max(values),
+            lower=min(lower, values[0]),
+            median=median,
+            upper=max(upper, values[0]),
+            share_zero=float((drawn == 0).mean()),
+            by_model=named(by_model),
+        )
 
     def wait_for(goal: Target, fit: GrowthFit) -> float:
         wait = goal.wait(fit)
@@ -117,7 +127,7 @@ def ship_or_wait(
     cheapest = answer(costs.cheapest_wait) if costs else None
     deciding = wait or cheapest
     return Advice(
-        verdict=_verdict(deciding, growth, campaign.failures, level) if deciding else None,
+        verdict=_verdict(deciding, growth, campaign, level) if deciding else None,
         growth=growth,
         growth_p_value=p_value,
         rivals=rivals,
@@ -145,6 +155,11 @@ def _all_fall(standing: Sequence[GrowthFit], fits: Sequence[GrowthFit], end: flo
     )
 
 
+def _may_lead(fit: GrowthFit) -> bool:
+    """Littlewood-Verrall wins on bursty gaps by its heavy tail, and then its mean is unsound."""
+    return fit.model != LITTLEWOOD_VERRALL.name
+
+
 def _ranked(
     fits: Sequence[GrowthFit], records: Sequence[Prequential], closest: GrowthFit, dispersion: float
 ) -> tuple[Rival, ...]:
@@ -160,22 +175,28 @@ def _ranked(
         )
         return round(score, 6), -(fit.aic if fit.aic is not None else math.inf)
 
-    floor = max(map(merit, near))[0] - _PREDICTION_MARGIN * dispersion
+    floor = (
+        merit(max(near, key=lambda fit: (_may_lead(fit), merit(fit))))[0]
+        - _PREDICTION_MARGIN * dispersion
+    )
     # Models that have become the same simpler curve count once, as the one that predicted best.
     standing: dict[str, GrowthFit] = {}
     for fit in sorted(near, key=merit, reverse=True):
         if fit.model not in by_name or merit(fit)[0] >= floor:
             standing.setdefault(fit.limit or fit.model, fit)
     names = {fit.model for fit in standing.values()}
-    order = sorted(fits, key=lambda fit: (fit.model in names, fit.usable, merit(fit)), reverse=True)
+    order = sorted(
+        fits,
+        key=lambda fit: (fit.model in names, fit.usable, _may_lead(fit), merit(fit)),
+        reverse=True,
+    )
     return tuple(Rival(fit, by_name.get(fit.model), fit.model in names) for fit in order)
 
 
-def _verdict(wait: Answer, growth: Growth, failures: int, level: float) -> Verdict:
+def _verdict(wait: Answer, growth: Growth, campaign: Campaign, level: float) -> Verdict:
     if wait.best == 0:
         return "ship" if wait.share_zero >= level else "too-early"
-    if growth == "growing":
-        if wait.best < math.inf:
-            return "wait"
-        return "never" if wait.lowest == math.inf else "too-early"
-    return "never" if wait.best == math.inf and failures >= _FEWEST_FOR_NEVER else "too-early"
+    if wait.best < math.inf:
+        return "wait" if growth == "growing" else "too-early"
+    hopeless = wait.lowest == math.inf or (growth != "growing" and wait.median > campaign.end)
+    return "never" if hopeless and campaign.failures >= _FEWEST_FOR_NEVER else "too-early"

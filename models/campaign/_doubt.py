@@ -11,14 +11,20 @@ from models.growth import MODELS, GrowthFit, best_fit
 
 _DRAWS = 200
 _MOST_PERIODS = 100
+_LONG_PERIODS = 12
 
 
 def scatter(fit: GrowthFit, campaign: Campaign) -> float:
-    """How many times Poisson's variance the counts have about the fit; at least 1."""
-    coarse = campaign.coarse()
-    expected = np.diff(fit.cumulative(coarse.times), prepend=0.0)
-    pearson = np.square(coarse.counts - expected) / np.maximum(expected, 0.5)
-    return max(float(pearson.sum()) / max(coarse.counts.size - len(fit.params), 1), 1.0)
+    """How many times Poisson's variance the counts have about the fit; at least 1.
+
+    Surges that last show only in long periods, so the larger of two measures is taken.
+    """
+    measures = [1.0]
+    for periods in (campaign.coarse(), campaign.coarse(_LONG_PERIODS)):
+        expected = np.diff(fit.cumulative(periods.times), prepend=0.0)
+        pearson = np.square(periods.counts - expected) / np.maximum(expected, 0.5)
+        measures.append(float(pearson.sum()) / max(periods.counts.size - len(fit.params), 1))
+    return max(measures)
 
 
 def refits(fits: Sequence[GrowthFit], campaign: Campaign, dispersion: float) -> list[GrowthFit]:

@@ -1,5 +1,6 @@
 """A discrete hazard's maximum likelihood, for many choices of covariates at once."""
 
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from models.growth._model import Floats, Indices
 from models.growth._newton import derivatives
 
 _TOLERANCE = 1e-7
+_FEW_LEFT = 0.5
 # Up to this many covariates every choice is tried; with more, they are added one at a time.
 _MOST_FOR_EVERY_CHOICE = 8
 
@@ -52,20 +54,24 @@ class Likelihood:
         eta = baseline(self._periods, *coordinates) + points[:, own:] @ self.covariates.T
         return eta, jacobian, slopes[own:]
 
-    def __call__(self, _: Indices, points: Floats) -> tuple[Floats, Floats, Floats]:
+    def __call__(
+        self, _: Indices, points: Floats, *, spent: bool = False
+    ) -> tuple[Floats, Floats, Floats]:
+        """The loss and its derivatives. If `spent`, hardly a bug is taken to be left."""
         eta, jacobian, bends = self.predictor(points)
         exposure, slope, bend = self.hazard.link(eta)
         whole = exposure.sum(axis=1, keepdims=True)
         chance, found = -np.expm1(-np.maximum(exposure, 1e-300)), -np.expm1(-whole)
         loss = exposure @ self._later - np.log(chance) @ self.counts
-        loss += self._seen * np.log(found[:, 0])
-        odds, left = 1 / chance - 1, self._seen * (1 / found - 1)
+        loss += _FEW_LEFT * whole[:, 0] if spent else self._seen * np.log(found[:, 0])
+        odds, left = 1 / chance - 1, _FEW_LEFT if spent else self._seen * (1 / found - 1)
         pull = self._later + left - self.counts * odds
         weights = self.counts * (slope * odds) * (slope / chance) + pull * bend
         in_eta = pull * slope
         gradient, reach = (np.stack([in_eta, slope], axis=1) @ jacobian).transpose(1, 0, 2)
         hessian = (jacobian.mT * weights[:, None]) @ jacobian
-        hessian -= (reach * (left / found))[:, :, None] * reach[:, None]
+        if not spent:
+            hessian -= (reach * (left / found))[:, :, None] * reach[:, None]
         if bends is not None:
             terms = (bends * in_eta).sum(axis=-1)
             rows, columns = [0, 1, 0, 1], [0, 1, 1, 0]
@@ -80,12 +86,17 @@ def search(likelihood: Likelihood, chosen: np.ndarray) -> Found:
     """The best of the model's starts, for each row of chosen[choice, covariate]."""
     own, count = likelihood.own, len(chosen)
     starts = np.array(likelihood.hazard.starts(likelihood.counts.size))
-    free = np.hstack([np.ones((count, own), dtype=bool), chosen]).repeat(len(starts), axis=0)
-    start = np.zeros(free.shape)
-    start[:, :own] = np.tile(starts, (count, 1))
-    found = descend(likelihood, start, free, _TOLERANCE)
+    free = np.hstack([np.ones((count, own), dtype=bool), chosen])
+    start = np.zeros((count, len(starts) + 1, free.shape[1]))
+    start[:, 1:, :own] = starts
+    # There is often one maximum with many bugs left and one with few, so both are approached.
+    start[:, 0] = descend(partial(likelihood, spent=True), start[:, 1], free, 0.1).point
+    each = start.shape[1]
+    found = descend(
+        likelihood, start.reshape(count * each, -1), free.repeat(each, axis=0), _TOLERANCE
+    )
     losses = np.where(found.converged, found.value, np.inf)
-    best = losses.reshape(count, -1).argmin(axis=1) + len(starts) * np.arange(count)
+    best = losses.reshape(count, -1).argmin(axis=1) + each * np.arange(count)
     return Found(chosen, found.point[best], losses[best], found.hessian[best])
 
 

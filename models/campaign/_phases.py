@@ -15,15 +15,15 @@ from models.growth._model import Floats
 
 Complexes = NDArray[np.complex128]
 
-# Chosen for about ten digits with up to ten tied rates.
+# These give ten digits with five tied rates, and seven with ten.
 _ANGLE, _STEP, _REACH = 0.7, 0.15, 3.0
 
 
 def contour(shortest: float) -> tuple[Complexes, Complexes]:
     """Nodes s and weights w with f(t) = Re sum(w exp(s t) F(s)), for t from `shortest` to 1."""
     last = math.acosh((26 / (_REACH * shortest) + 1) / math.sin(_ANGLE))
-    turns: Complexes = 1j * np.arange(_STEP / 2, last + _STEP, _STEP) - _ANGLE
-    return _REACH * (1 + np.sin(turns)), _REACH * _STEP / math.pi * np.cos(turns)
+    turns = 1j * np.arange(_STEP / 2, last + _STEP, _STEP).astype(np.complex128) - _ANGLE
+    return _REACH * (1 + np.sin(turns)), np.cos(turns) * complex(_REACH * _STEP / math.pi)
 
 
 def canonical(starts: Floats, rates: Floats) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from models.growth._periods import checked_periods
 CALIBRATED_ON = "111 cuts of Musa's 16 test campaigns"
 
 # The 5%, 50% and 95% points of the scaled error on those cuts, as benchmarks/campaign prints them.
-ERRORS = (-2.09, -0.62, 0.76)
+ERRORS = (-2.10, -0.54, 0.77)
 # What those cuts span: the horizon over the time so far, and the bugs before a cut.
 _HORIZONS, _FEWEST_BUGS = (0.1, 2.5), 10
 # Half-lives of the weights for the general and for the latest rate, as shares of the time so far.

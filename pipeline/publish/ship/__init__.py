@@ -1,0 +1,1 @@
+"""What `bugtide ship` says, and its offline page."""
