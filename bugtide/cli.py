@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from bugtide.commands import counts, inspecting, running, starting
+from bugtide.commands import campaigns, counts, inspecting, running, starting
 from pipeline import console
 from pipeline.errors import BugtideError
 
@@ -24,7 +24,8 @@ app = typer.Typer(
 for _command in (
     *(starting.init, starting.demo, starting.analyze),
     *(running.refresh, running.rebuild, running.serve),
-    *(counts.fit, counts.forecast, counts.backtest, counts.reproduce),
+    *(campaigns.fit, campaigns.ship),
+    *(counts.forecast, counts.backtest, counts.reproduce),
     *(inspecting.check, inspecting.status),
     *(inspecting.verify, inspecting.diff, inspecting.export, inspecting.prune),
 ):

@@ -17,11 +17,10 @@ from pipeline.tables.results import PROJECT_TABLES
 from pipeline.tables.studies import STUDY_TABLES
 
 ROOT = Path(__file__).parents[1]
-MODULES = sorted(
-    path.stem
-    for path in (ROOT / "models").glob("[!_]*")
-    if path.suffix == ".py" or (path / "__init__.py").exists()
-)
+MODULES = [
+    *("campaign", "components", "forecast", "growth", "hazard", "porting", "releases", "repair"),
+    *("reproduction", "stack", "status", "trend"),
+]
 OLDER_ADDRESSES = {
     "flows.cli": "main",
     "flows.flows": "refresh_flow rebuild_flow ingest_flow tables_flow fit_flow publish_flow "
