@@ -1,4 +1,4 @@
-"""Commands that run the models on plain counts."""
+"""Commands that forecast plain counts, and the one that reproduces the papers."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -31,53 +31,6 @@ Level = Annotated[float, typer.Option(callback=_check_level, help="Of the interv
 Horizon = Annotated[int, typer.Option(min=1, max=120, metavar="N", help="Periods ahead.")]
 
 
-def fit(
-    counts: Counts,
-    model: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Fit only this model; repeatable.")
-    ] = None,
-    target_intensity: Annotated[
-        float, typer.Option(help="Bugs a period; the time to fall to it is given.")
-    ] = 1.0,
-    level: Level = 0.9,
-    encoding: Encoding = None,
-    as_json: AsJson = False,
-) -> None:
-    """Fit the growth models to counts."""
-    import numpy as np
-
-    from bugtide.commands.fit_view import show_fits
-    from models.growth import MODELS, fit_growth_many
-    from pipeline.assess.growth_columns import fit_columns, trend_columns
-
-    for name in model or []:
-        if name not in MODELS:
-            raise InputError(f"{name!r} is not a model. Choose from {', '.join(MODELS)}.")
-    if not 0 < target_intensity < float("inf"):
-        raise InputError("--target-intensity must be a number above 0.")
-    series = _read(counts, encoding)
-    try:
-        fitted = fit_growth_many(
-            [one.counts for one in series],
-            lengths=[one.lengths for one in series],
-            models=tuple(dict.fromkeys(model or MODELS)),
-            level=level,
-        )
-    except ValueError as error:
-        raise InputError(f"{counts}: {error}.") from None
-    results = []
-    for one, fits in zip(series, fitted, strict=True):
-        trend = trend_columns(np.array(one.counts), np.array(one.lengths) if one.lengths else None)
-        rows = [
-            {"series": _name(one), **row, **trend} for row in fit_columns(fits, target_intensity)
-        ]
-        results += rows
-        if not as_json:
-            show_fits(_title(one), rows, target_intensity)
-    if as_json:
-        print_json(results)
-
-
 def forecast(
     counts: Counts,
     horizon: Horizon = 12,
@@ -89,7 +42,7 @@ def forecast(
     from bugtide.commands.forecast_results import forecast_results
     from bugtide.commands.forecast_view import show_forecast
 
-    series = _read(counts, encoding, equal_periods=True)
+    series = _read(counts, encoding)
     results = [
         {"series": _name(one), **result}
         for one, result in zip(series, forecast_results(series, horizon, level), strict=True)
@@ -112,7 +65,7 @@ def backtest(
     from bugtide.commands.forecast_view import show_backtests
     from models.forecast import review_many
 
-    series = _read(counts, encoding, equal_periods=True)
+    series = _read(counts, encoding)
     reviews = review_many([one.counts for one in series], horizon, level=level, last=0)
     results = [
         {"series": _name(one), **asdict(review.backtest), "verdict": review.backtest.verdict}
@@ -160,11 +113,11 @@ def reproduce(as_json: AsJson = False) -> None:
     )
 
 
-def _read(path: Path, encoding: str | None, *, equal_periods: bool = False) -> "list[CountSeries]":
+def _read(path: Path, encoding: str | None) -> "list[CountSeries]":
     from pipeline.formats.counts import read_counts
 
     series = read_counts(path, encoding)
-    if equal_periods and any(len(set(one.lengths or ())) > 1 for one in series):
+    if any(len(set(one.lengths or ())) > 1 for one in series):
         raise InputError(f"{path}: forecasts need periods of equal length. Count by whole months.")
     return series
 

@@ -68,4 +68,5 @@ def _late_shares(source: ScreenedSource) -> np.ndarray:
         count,
     )
     timed, closed = (np.bincount(owners[reports & f], minlength=count) for f in (exact, ~waiting))
-    return np.where(timed >= _LEAST_EXACT * closed, shares, np.nan)
+    # To whole percents, which is all that is known, and lets a forecast stand from day to day.
+    return np.where(timed >= _LEAST_EXACT * closed, np.minimum(shares.round(2), 0.99), np.nan)
