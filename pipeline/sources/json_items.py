@@ -56,6 +56,9 @@ def in_project(parsed: Parsed, project: str | None) -> Parsed:
 
 
 def _name(value: Any, names: Iterable[str]) -> str:
-    if isinstance(value, Mapping):
-        return next((str(value[name]) for name in names if value.get(name)), "")
-    return "" if value is None else str(value)
+    if not isinstance(value, dict):
+        return "" if value is None else str(value)
+    for name in names:
+        if found := value.get(name):
+            return str(found)
+    return ""

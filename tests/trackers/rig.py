@@ -16,7 +16,9 @@ from tests.trackers.base import closed_at
 from tests.trackers.bugzilla_pages import BugzillaPages
 from tests.trackers.forges import Github, Gitlab
 from tests.trackers.jira import JiraCloud, JiraServer, key_of
+from tests.trackers.mantis import Mantis
 from tests.trackers.mysql import Mysql
+from tests.trackers.redmine import Redmine
 from tests.workspaces import Mine, at, close, reopen
 
 
@@ -49,6 +51,8 @@ CONNECTORS = {
     "jira-cloud": Connector(JiraCloud, _JIRA, key_of),
     "github": Connector(Github, {"kind": "github", "repository": "acme/frob"}, names_broken=False),
     "gitlab": Connector(Gitlab, {"kind": "gitlab", "repository": "acme/frob"}, names_broken=False),
+    "mantis": Connector(Mantis, {"kind": "mantis", "projects": ["frob"]}),
+    "redmine": Connector(Redmine, {"kind": "redmine", "projects": ["frob"]}),
 }
 
 

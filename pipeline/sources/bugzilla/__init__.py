@@ -1,6 +1,7 @@
 """Bugzilla."""
 
 from pipeline.sources.bugzilla import activity, pages, rest_replies
+from pipeline.sources.bugzilla.contact import CONTACT
 from pipeline.sources.bugzilla.exports import EXPORTS
 from pipeline.sources.bugzilla.interfaces import fetch
 from pipeline.sources.bugzilla.source import BugzillaSource
@@ -9,7 +10,7 @@ from pipeline.sources.declaration import Connector, Tracker
 
 TRACKER = Tracker(
     "bugzilla",
-    connectors=[Connector(BugzillaSource, fetch)],
+    connectors=[Connector(BugzillaSource, fetch, CONTACT)],
     parsers={
         rest_replies.BUGS: rest_replies.parse_bugs,
         rest_replies.HISTORY: rest_replies.parse_histories,

@@ -3,6 +3,7 @@
 from functools import partial
 
 from pipeline.sources.declaration import Connector, Tracker
+from pipeline.sources.gitlab.contact import CONTACT
 from pipeline.sources.gitlab.exports import EXPORTS
 from pipeline.sources.gitlab.replies import ISSUES, read_issues
 from pipeline.sources.gitlab.source import GitlabSource
@@ -12,7 +13,7 @@ from pipeline.sources.walks.forge import parse_listing
 
 TRACKER = Tracker(
     "gitlab",
-    connectors=[Connector(GitlabSource, fetch)],
+    connectors=[Connector(GitlabSource, fetch, CONTACT)],
     parsers={ISSUES: partial(parse_listing, read_issues)},
     exports=EXPORTS,
     words=WORDS,

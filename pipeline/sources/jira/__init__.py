@@ -1,6 +1,7 @@
 """Jira, Server and Cloud."""
 
 from pipeline.sources.declaration import Connector, Tracker
+from pipeline.sources.jira.contact import CONTACT
 from pipeline.sources.jira.exports import EXPORTS
 from pipeline.sources.jira.projects import projects_from_keys
 from pipeline.sources.jira.replies import ISSUES, UNSEARCHABLE, parse_issues, parse_unsearchable
@@ -10,7 +11,7 @@ from pipeline.sources.words import Words
 
 TRACKER = Tracker(
     "jira",
-    connectors=[Connector(JiraSource, fetch)],
+    connectors=[Connector(JiraSource, fetch, CONTACT)],
     parsers={ISSUES: parse_issues, UNSEARCHABLE: parse_unsearchable},
     exports=EXPORTS,
     words=Words(

@@ -137,10 +137,14 @@ class _Walk:
         def shown_in(rows: Collection[Row]) -> bool:
             return len(anchors.intersection(rows)) >= min(len(anchors), 2)
 
-        if not shown_in(stretch.seen):
-            return False
-        # The index may have caught up between the two searches, and moved the anchors here.
-        return not place.leapt or shown_in(self._page_from(place.previous, place.size).rows)
+        if not (place.leapt and shown_in(stretch.seen)):
+            return shown_in(stretch.seen)
+        # The index may have caught up between the two searches, and moved the anchors here. So they
+        # must still be at their old place, and no earlier time may follow them there.
+        again = self._page_from(place.previous, place.size)
+        sequel = again.following and self._page_from(place.previous, place.size, again.following)
+        times = [row.changed_at for row in sequel.rows if row.changed_at] if sequel else []
+        return shown_in(again.rows) and all(time >= _time(place.cursor) for time in times)
 
     def _step_back(self) -> None:
         place = self._place
@@ -199,8 +203,9 @@ class _Walk:
             "not end this warning, ask the site to rebuild its search index."
         )
 
-    def _page_from(self, cursor: str, size: int) -> ListPage:
-        return self._listing.page(None if _time(cursor) == BEGINNING else _time(cursor), size, None)
+    def _page_from(self, cursor: str, size: int, following: str | None = None) -> ListPage:
+        since = None if _time(cursor) == BEGINNING else _time(cursor)
+        return self._listing.page(since, size, following)
 
     def _move_to(self, place: _Place) -> None:
         self._place = place

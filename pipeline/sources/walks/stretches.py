@@ -98,7 +98,7 @@ class StretchReader:
         followed: set[str | None] = set()
         while not (stretch.onward or stretch.ended):
             page = self.trail.read(partial(self.listing.page, self.since, self.size, following))
-            repeats = page.following in followed or (page.rows and page.rows in pages)
+            repeats = page.following in followed or (page.rows and pages.count(page.rows) > 2)
             if repeats or pages.count([]) > _MOST_EMPTY_PAGES:
                 raise EndlessListError(
                     "The tracker's next link or token leads back to a page already read, so its "

@@ -15,6 +15,8 @@ from pipeline.archive.parsed import ParsedArchive
 from pipeline.archive.state import archive_state
 from pipeline.sources.client import Client
 from pipeline.workspace import storage
+from tests.trackers import faults
+from tests.trackers.base import json_reply
 from tests.trackers.rig import assert_same_tables
 
 INGEST = """
@@ -101,6 +103,32 @@ def test_runs_that_each_spend_their_budget_add_up_to_one(start, name, monkeypatc
     assert sum(b"Simulated fault 5" in body for body in sent) <= 4  # pages of three overlap by two
 
     rig.workspace().refresh()
+    assert rig.mined() == rig.truth()
+
+
+@pytest.mark.parametrize("name", ["jira-server", "jira-cloud", "github", "gitlab"])
+def test_a_walk_resumes_inside_one_seconds_changes(start, name):
+    rig = start(name, 40, retries=0)
+    rig.tracker.cap = 4
+    for bug_id in rig.bugs:
+        rig.edit(bug_id)
+    rig.wait(days=1)
+    for _ in range(8):  # two passes over ten pages, and no run gets through one
+        rig.fail(faults.PASSING["504"], after=6)
+        rig.ingest()
+    rig.mine.attempt()
+    assert rig.mined() == rig.truth()
+
+
+def test_a_token_that_expired_during_the_break_is_no_failure(start):
+    rig = start("jira-cloud", retries=0)
+    rig.tracker.cap = 3
+    for bug_id in rig.bugs:
+        rig.edit(bug_id)
+    rig.fail(faults.PASSING["504"], after=4)
+    assert rig.ingest().error
+    rig.fail(lambda _: json_reply({"errorMessages": ["The token has expired."]}, 400), times=1)
+    rig.mine.refresh()
     assert rig.mined() == rig.truth()
 
 

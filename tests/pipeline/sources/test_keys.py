@@ -22,6 +22,8 @@ PLACES = {
     "gitlab": ("PRIVATE-TOKEN", KEY),
     "jira-server": ("Authorization", f"Bearer {KEY}"),
     "jira-cloud": ("Authorization", f"Basic {BASIC}"),
+    "mantis": ("Authorization", KEY),
+    "redmine": ("X-Redmine-API-Key", KEY),
 }
 
 

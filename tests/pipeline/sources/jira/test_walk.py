@@ -5,7 +5,8 @@ import pytest
 
 from pipeline.sources.jira.replies import read_issues
 from tests.trackers.base import SERVER_ERROR, json_reply
-from tests.workspaces import at
+from tests.trackers.rig import files_in
+from tests.workspaces import Mine, at
 
 both = pytest.mark.parametrize("name", ["jira-server", "jira-cloud"])
 
@@ -112,3 +113,74 @@ def test_a_token_that_repeats_fails_loudly(start):
     rig.fail(stuck)
     assert "never end" in rig.mine.attempt().error
     assert not rig.mine.manifest
+
+
+@both
+def test_archived_issues_stay_and_deleted_and_moved_ones_go(start, name):
+    rig = start(name, 30)
+    rig.ingest()
+    rig.tracker.unindexed = set(range(1, 11))
+    del rig.bugs[11], rig.bugs[12]
+    rig.edit(13, project="other")
+    rig.mine.refresh(full=True)
+    assert rig.vanished() == {"FROB-11", "FROB-12", "FROB-13"}
+    assert rig.mined() == rig.truth()
+
+    del rig.bugs[1]
+    rig.mine.refresh(full=True)
+    assert "FROB-1" in rig.vanished()
+
+
+def test_a_project_whose_issues_are_all_archived_is_not_lost_access(start):
+    rig = start("jira-server")
+    rig.ingest()
+    rig.tracker.unindexed = set(rig.bugs)
+    for full in (False, True, False):
+        rig.mine.refresh(full=full)
+        assert rig.mined() == rig.truth()
+
+
+def test_cloud_is_made_to_answer_in_english(start):
+    rig = start("jira-cloud")
+
+    def translated(reply):
+        asked = rig.requests[-1].headers
+        if (asked.get("Accept-Language"), asked.get("X-Force-Accept-Language")) == ("en", "true"):
+            return reply
+        return replace(reply, body=reply.body.replace(b'"Fixed"', b'"Imerekebishwa"'))
+
+    rig.fault = translated
+    rig.mine.refresh()
+    assert (rig.mine.bugs.outcome == "fixed").sum() == 4
+
+
+@both
+def test_a_release_date_arrives_and_changes_although_no_issue_does(start, name):
+    rig = start(name)
+    rig.ingest()
+    for day in ("2020-05-01", "2020-06-01", "2020-05-01"):
+        rig.tracker.release_dates = {"1.0": day}
+        rig.mine.refresh()
+        assert rig.mine.manifest["release_dates"] == {"frob": {"1.0": day}}
+    archive = files_in(rig.mine.config.workspace.raw)
+    rig.ingest()
+    assert files_in(rig.mine.config.workspace.raw) == archive
+
+
+def test_saved_json_gives_the_dates_of_released_versions(tmp_path):
+    fields = {
+        "created": "2019-04-02T10:11:12.000+0200",
+        "project": {"key": "DEMO", "name": "Demo"},
+        "versions": [
+            {"name": "1.0", "released": True, "releaseDate": "2019-01-31"},
+            {"name": "1.1", "released": True, "releaseDate": "soon"},
+        ],
+        "fixVersions": [
+            {"name": "2.0", "releaseDate": "2019-06-01"},
+            {"name": "3.0", "released": False, "releaseDate": "2019-12-01"},
+        ],
+    }
+    (tmp_path / "a.json").write_text(json.dumps({"issues": [{"key": "DEMO-7", "fields": fields}]}))
+    mine = Mine(tmp_path, {"kind": "file", "path": "a.json"})
+    mine.refresh()
+    assert mine.manifest["release_dates"] == {"Demo": {"1.0": "2019-01-31", "2.0": "2019-06-01"}}

@@ -178,3 +178,49 @@ def test_a_list_that_never_stops_shifting_fails_loudly(start):
 def test_a_misspelt_repository_is_refused_in_the_config(tmp_path, source, advice):
     with pytest.raises(InputError, match=advice):
         build_config({"sources": {"s": source}}, tmp_path)
+
+
+def test_gitlab_without_a_key_warns_of_duplicates_until_one_brings_them(start, monkeypatch):
+    rig = start("gitlab", api_key_env="TOKEN")
+    monkeypatch.delenv("TOKEN", raising=False)
+    close(rig.bugs[1], at("2020-02-01"), "DUPLICATE")
+    for _ in range(2):
+        rig.mine.refresh()
+        assert "closed as duplicates" in rig.mine.manifest["warnings"][0]
+    monkeypatch.setenv("TOKEN", "made-up-token")
+    rig.mine.refresh()
+    assert (rig.mine.bugs.outcome["1"], rig.mine.manifest["warnings"]) == ("duplicate", [])
+
+
+def test_github_is_asked_for_a_version_whose_end_is_explained(start):
+    rig = start("github")
+    rig.fail(lambda reply: json_reply({"message": "Gone"}, 410))
+    error = rig.ingest().error
+    assert rig.requests[0].headers["X-GitHub-Api-Version"] in error
+    assert "retired" not in error
+
+
+def test_githubs_list_of_assignees_stands_in_for_the_single_one(start):
+    rig, ann = start("github", 3), {"login": "ann"}
+    rig.tracker.extra = {1: {"assignee": ann}, 2: {"assignees": [ann]}, 3: {"assignees": []}}
+    rig.mine.refresh()
+    assert rig.mine.bugs.assignee["1"] == rig.mine.bugs.assignee["2"]
+    assert rig.mine.bugs.assignee.isna().tolist() == [False, False, True]
+
+
+def test_an_issue_that_was_transferred_has_vanished(start):
+    rig = start("github")
+    rig.ingest()
+    answer, new_home = rig.tracker, "/repos/acme/else/issues/2"
+    answer.unindexed = {2}
+    moved = json_reply({}, 301, {"Location": new_home})
+    rig.tracker = lambda r: moved if r.path.endswith("frob/issues/2") else answer(r)
+    rig.mine.refresh(full=True)
+    assert (rig.requests[-1].path, rig.vanished()) == (new_home, {"2"})
+
+
+def test_one_seconds_changes_are_all_read_although_a_proxy_strips_the_links(start):
+    rig = tied(start("github", 130), cap=100)
+    rig.fail(lambda reply: replace(reply, headers={}))
+    rig.mine.refresh()
+    assert len(rig.mine.bugs) == 130
