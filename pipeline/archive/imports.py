@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 from pipeline.archive.journal import Journal, Packed, pack
-from pipeline.archive.parsed import READER, ParsedArchive
+from pipeline.archive.parsed import ParsedArchive
 from pipeline.config.sources import FileSource
 from pipeline.errors import InputError
 from pipeline.formats.unpacking import read_saved_file
@@ -13,6 +13,7 @@ from pipeline.progress import Progress
 from pipeline.sources.files import BUNDLE, FORMAT
 from pipeline.sources.files.bundles import bundle, may_be_bundled, misfits
 from pipeline.sources.files.finding import Found, find_files, members_of
+from pipeline.sources.files.first_reader import MARK
 from pipeline.sources.records import Parsed
 from pipeline.workspace.layout import Workspace
 from pipeline.workspace.storage import checksum
@@ -100,7 +101,7 @@ class _Batch:
 
     def _page(self, page_format: str, name: str, body: bytes, details: dict[str, Any]) -> _Page:
         packed = self._packer.submit(pack, body)
-        context = {"in_folder": True, "reader": READER, **details}
+        context = {"in_folder": True, **MARK, **details}
         parsed = self._archive.parse(page_format, body, name, context)
         return _Page(page_format, name, context, packed, parsed)
 

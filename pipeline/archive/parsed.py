@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, fields, replace
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -11,9 +12,9 @@ from pipeline.archive.journal import Entry, Journal
 from pipeline.archive.newest import without_known
 from pipeline.archive.people import ADDRESS, MASK, People
 from pipeline.config.sources import FileSource, Source
-from pipeline.errors import InputError
 from pipeline.formats.dates import TIMESTAMP
 from pipeline.progress import SILENT, Progress
+from pipeline.sources.files.first_reader import reread
 from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, ReadOptions, Reject
 from pipeline.sources.registry import parser
 from pipeline.workspace.layout import Workspace
@@ -28,7 +29,6 @@ from pipeline.workspace.versions import software
 
 # A whole export that is saved anew every day would otherwise double the cache every day.
 _LARGE_EXPORT = 10_000
-READER = 2  # in the context of each saved file that is archived
 _SEQ = pa.field("seq", pa.int64())
 _TEXT = pa.string()
 SCHEMAS = {
@@ -128,11 +128,11 @@ class ParsedArchive:
             return
         checksums = {}
         for kind in SCHEMAS:
-            with replacing(self._folder / f"{kind}.arrow") as partial:
+            with replacing(self._folder / f"{kind}.arrow") as draft:
                 rows = self.table(kind)
                 # In one chunk, so that reading it back needs no further copy.
-                feather.write_feather(rows, partial, compression="lz4", chunksize=len(rows) + 1)
-                checksums[kind] = file_checksum(partial)
+                feather.write_feather(rows, draft, compression="lz4", chunksize=len(rows) + 1)
+                checksums[kind] = file_checksum(draft)
         index = {
             "settings": self._settings,
             "entries": self._parsed,
@@ -144,14 +144,10 @@ class ParsedArchive:
 
     def _replay(self, entry: Entry) -> Parsed:
         if entry["kind"] == "page":
-            body, context = self.journal.read_page(entry), entry["context"]
-            try:
-                return self.parse(entry["format"], body, entry["name"], context)
-            except InputError as error:
-                if not context.get("in_folder") or "reader" in context:
-                    raise
-                # The first reader passed over files that this one knows well enough to refuse.
-                return Parsed(rejects=[Reject(None, "", "it is no export")], warnings=[str(error)])
+            parse = partial(
+                self.parse, entry["format"], self.journal.read_page(entry), entry["name"]
+            )
+            return reread(parse, entry["context"]) if self.is_saved else parse(entry["context"])
         if entry["kind"] == "reject":
             return Parsed(rejects=[Reject(entry["bug_id"], "", entry["reason"])])
         return Parsed()

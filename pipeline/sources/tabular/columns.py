@@ -43,7 +43,8 @@ def find_header(
     else:
         sample = Sample(below(key))
         alone = not (page.context.get("in_folder") or page.context.get("among_tables"))
-        if columns.layout is GENERIC and (owner := _by_address(columns.header, sample)):
+        is_free = columns.layout is GENERIC and "layouts" not in page.context
+        if is_free and (owner := _by_address(columns.header, sample)):
             columns = _match(columns.header, page, owner.tracker)
         columns = _inferred(columns, sample, page, alone=alone)
         is_complete = is_of_bugs(columns, sample, alone=alone)
@@ -62,7 +63,8 @@ def _match(header: Sequence[str], page: Page, tracker: str | None) -> Columns:
     ]
     present = set(folded)
     layouts = all_layouts()
-    tried = [layouts[tracker]] if tracker else layouts.values()
+    allowed = [tracker] if tracker else page.context.get("layouts", layouts)
+    tried = (layout for name, layout in layouts.items() if name in allowed)
     fitting = filter(None, (layout.for_header(present) for layout in tried))
     layout = next(fitting, layouts[tracker] if tracker else GENERIC)
 

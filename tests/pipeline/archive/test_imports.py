@@ -168,3 +168,14 @@ def test_files_that_the_first_reader_passed_over_do_not_stop_a_rebuild(tmp_path)
     mine.refresh()
     assert list(mine.bugs.index) == ["1", "2"]
     assert mine.table("rejects")["place"].tolist() == ["undated.csv"]
+
+
+def test_a_column_that_the_first_reader_ignored_costs_no_bug(tmp_path):
+    mine = mine_of(tmp_path, {"a.csv": OPEN})
+    mine.refresh()
+    journal = Journal(mine.config.workspace.raw / "s")
+    body = b"id,created,Work Item Type,Closed Date\n2,2020-01-02,Bug,soon\n"
+    journal.append_page("file/any", pack(body), "b.csv", {"in_folder": False})
+    journal.append("commit")
+    build_tables(mine.config, "s", from_scratch=True)
+    assert list(mine.bugs.index) == ["1", "2"]

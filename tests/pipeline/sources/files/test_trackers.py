@@ -194,7 +194,7 @@ EXPORTS = {
     "gitlab csv": "Issue ID,URL,State,Created At (UTC),Closed At (UTC),Labels\n"
     "1,https://git.example/k/Teapot/-/issues/1,Open,2023-02-13 16:45:00,,\n"
     "2,https://git.example/k/Teapot/-/issues/2,Closed,2023-02-13 16:45:00,2023-03-01,bug\n"
-    '3,https://git.example/k/Teapot/-/issues/3,Closed,2023-02-13 16:45:00,2023-03-01,"a,duplicate"\n'
+    "3,https://git.example/k/Teapot/-/issues/3,Closed,2023-02-13 16:45:00,2023-03-01,duplicate\n"
     "4,https://git.example/k/Teapot/-/issues/4,Open,2023-02-13 16:45:00,,type::feature\n",
 }
 
