@@ -7,6 +7,7 @@ from functools import cache, cached_property
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline.formats.cells import may_hold
 from pipeline.formats.spellings import fold
 from pipeline.sources.words import Words
 
@@ -90,7 +91,7 @@ def headers(**fields: str) -> dict[str, list[str]]:
 
 
 def split_labels(fields: Fields) -> None:
-    if "labels" in fields:
+    if "labels" in fields and may_hold(fields["labels"], *",;|\n"):
         fields["labels"] = pc.replace_substring_regex(fields["labels"], r"\s*[,;|\n]\s*", "\n")
 
 

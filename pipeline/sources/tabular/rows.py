@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.errors import InputError
-from pipeline.formats.cells import change_each
 from pipeline.formats.grid import Grid
 from pipeline.formats.spellings import FOOTER, fold
 from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, Reject
@@ -29,9 +28,10 @@ def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parse
     fields = read_fields(grid)
     layout = grid.columns.layout
     if layout.no_resolution and "resolution" in fields:
-        fields["resolution"] = change_each(
-            fields["resolution"], lambda word: "" if fold(word) in layout.no_resolution else word
-        )
+        words = fields["resolution"]
+        said = filter(None, words.unique().to_pylist())
+        if none := [word for word in said if fold(word) in layout.no_resolution]:
+            fields["resolution"] = pc.if_else(pc.is_in(words, pa.array(none)), "", words)
     if layout.normalise:
         layout.normalise(fields)
     dates = read_dates(fields, grid, page)
