@@ -90,17 +90,14 @@ def _short_of_total(extents: list[Extent], state: ArchiveState) -> Iterator[Find
 
 
 def _one_sided(bugs: pa.Table) -> Iterator[Finding]:
-    outcome = bugs["outcome"]
-    is_open = pc.equal(outcome, "open")
-    is_unsaid = pc.and_(pc.equal(outcome, "unknown"), pc.is_null(bugs["closed_at"]))
-    # A status of the team's own, with no closing time, is as good as open if some bugs surely are.
-    unclosed = pc.or_(is_open, is_unsaid).to_numpy()
+    is_open = pc.equal(bugs["outcome"], "open").to_numpy()
+    # A closed bug would have been dated by its last change, so this is a status of the team's own.
+    is_unsaid = pc.and_(pc.is_null(bugs["closed_at"]), pc.is_valid(bugs["updated_at"])).to_numpy()
+    is_unknown = pc.and_(pc.equal(bugs["outcome"], "unknown"), pc.is_null(bugs["closed_at"]))
     for cause, others, fewest, message in (
-        ("open-only", ~unclosed, _FEWEST_OPEN, _OPEN_ONLY),
-        ("closed-only", unclosed, _FEWEST_CLOSED, _CLOSED_ONLY),
+        ("open-only", ~(is_open | (is_unsaid & is_open.any())), _FEWEST_OPEN, _OPEN_ONLY),
+        ("closed-only", is_open | is_unknown.to_numpy(), _FEWEST_CLOSED, _CLOSED_ONLY),
     ):
-        if cause == "open-only" and 2 * pc.sum(is_open).as_py() < unclosed.sum():
-            continue
         if not others.any():
             if len(bugs) >= fewest:
                 yield cause, None, message.format(where="")

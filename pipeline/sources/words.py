@@ -54,10 +54,10 @@ _RESOLUTIONS = meanings(
     " can't repeat, unable to reproduce, unable to duplicate, unreproducible, incomplete,"
     " no change required, information provided, insufficient data, no feedback,"
     " works as designed, not eclipse, not reproducible, by design, as designed, works as intended,"
-    " not a defect",
+    " not a defect, rejected",
     wontfix="won't fix, won't do, not planned, later, remind, not fixable, can't fix, suspended,"
     " deferred, abandoned, auto closed, expired, inactive, unsupported, declined, workaround, EOL,"
-    " will not fix, obsolete",
+    " will not fix, obsolete, cancelled, canceled",
     moved="moved",
     closed="closed, unknown, pending closed, feedback received",
 )

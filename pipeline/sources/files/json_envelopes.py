@@ -87,7 +87,7 @@ def _own_envelopes() -> list[Callable[[dict[str, Any]], list[Any] | None]]:
 
 
 def _as_rows(document: Any) -> Any:
-    """pandas writes a table column by column, or with its header apart, unless told otherwise."""
+    """pandas writes a table column by column, by its index, or with its header apart."""
     if not isinstance(document, dict) or len(document) < 2:
         return document
     header, rows = document.get("columns"), document.get("data")
@@ -98,6 +98,8 @@ def _as_rows(document: Any) -> Any:
     first = next(iter(document.values()))
     if not all(isinstance(column, dict) and column for column in document.values()):
         return document
+    if all(key.isdecimal() for key in document):
+        return list(document.values())
     if all(key.isdecimal() for key in first):
         return [{name: column.get(key) for name, column in document.items()} for key in first]
     return document

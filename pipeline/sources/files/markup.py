@@ -7,11 +7,13 @@ from typing import Any
 from pipeline.errors import SourceError
 from pipeline.formats.faults import NotAnExportError
 from pipeline.formats.html import parse_html, refuse_cut_page, tables
+from pipeline.formats.safe_xml import local_name, parse_xml
 from pipeline.formats.xml_sheets import read_excel_xml
 from pipeline.sources.files.json_exports import parse_json
 from pipeline.sources.records import Page, Parsed
 from pipeline.sources.registry import trackers
 from pipeline.sources.replies import Reply
+from pipeline.sources.tabular.json_rows import read_flat
 from pipeline.sources.tabular.sheets import parse_sheets
 
 _DECLARATION = re.compile(rb"^\s*<\?xml[^>]*>")
@@ -30,7 +32,23 @@ def parse_markup(page: Page) -> Parsed:
     for tracker in trackers():
         if tag and (read := tracker.exports.xml_roots.get(tag[1].decode())):
             return read(page)
-    return _web_page(page)
+    return (tag and tag[1].lower() != b"html" and _plain_xml(page)) or _web_page(page)
+
+
+def _plain_xml(page: Page) -> Parsed | None:
+    """An element for each bug, with its fields as attributes or as elements."""
+    try:
+        elements = parse_xml(page.body).iterchildren("{*}*")
+    except ValueError:
+        return None
+    rows = {
+        number: {**bug.attrib, **{local_name(it): it.text for it in bug.iterchildren("{*}*")}}
+        for number, bug in enumerate(elements, 1)
+    }
+    try:
+        return read_flat(rows, "element", page)
+    except NotAnExportError:
+        return None
 
 
 def _web_page(page: Page) -> Parsed:

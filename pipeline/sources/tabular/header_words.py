@@ -31,18 +31,22 @@ def _dated(verbs: str, nouns: str) -> str:
 
 
 _PATTERNS = {
-    Hint("bug_id", 0): f"(?:{_BUG})+(?:key|id|number|num|no|nr|ref|reference)|systemid",
+    Hint(
+        "bug_id", 0
+    ): f"(?:{_BUG})+(?:key|id|number|num|no|nr|ref|reference)|systemid|id(?:{_BUG})",
     Hint("bug_id", 1): "key|id|iid|identifier|number|ref|reference",
     Hint("bug_id", 2): f"#|num|no|nr|{_BUG}",
     Hint("opened_at", 0): _dated(
-        "created|opened|reported|submitted|filed|logged|raised|entered",
-        "creation|create|creating|open|opening|report|reporting|submit|submission|filing|arrival",
+        "(?:first)?(?:created|opened|opening|reported|submitted|filed|logged|raised|entered)",
+        "creation|create|creating|open|report|reporting|submit|submission|filing|arrival",
     ),
     Hint("opened_at", 1): _dated(
         "found|detected|discovered|received|added|registered", "detection|discovery|entry"
     ),
     Hint("opened_at", 2, weak=True): f"{_BEFORE}{_WHEN}+",
-    Hint("closed_at", 0): _dated("(?:last)?(?:resolved|fixed|solved)", "resolution|resolve|fix"),
+    Hint("closed_at", 0): _dated(
+        "(?:last)?(?:resolved|fixed|solved)(?:or)?(?:closed)?", "resolution|resolve|fix"
+    ),
     Hint("closed_at", 1): _dated(
         "(?:last)?closed|done|completed|finished", "close|closing|closure|completion"
     ),
@@ -50,12 +54,13 @@ _PATTERNS = {
         "(?:last)?(?:updated|modified|changed|edited)|last(?:update|change|activity)|mtime",
         "(?:last)?(?:update|modification|modify|mod|change)",
     ),
-    Hint("status", 0): _named("status|state"),
+    Hint("status", 0): _named("(?:status|state)(?:category)?"),
     Hint("resolution", 0): _named(
-        "resolution(?:type|status|code)?|(?:state|close|closed|closing|closure|resolved)reason"
+        "resolution(?:type|status|category)?|(?:state|close|closed|closing|closure|resolved)reason"
     ),
-    Hint("kind", 0): _named("type|kind"),
-    Hint("severity", 0): _named("severity|sev|criticality"),
+    Hint("kind", 1): "(?:bug|defect|fault|problem)(?:type|kind)",
+    Hint("kind", 0): _named(f"(?:type|kind)(?:of(?:{_BUG}))?"),
+    Hint("severity", 0): _named("severity(?:category)?|sev|criticality"),
     Hint("severity", 1): _named("importance|priority|prio"),
     Hint("project", 0): _named("project|product|repository|repo|teamproject"),
     Hint("project", 1): _named("projectkey|application|app|package"),

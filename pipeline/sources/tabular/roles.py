@@ -141,9 +141,17 @@ class _Search:
         found = [(at, hint) for at in self.free() if (hint := self._hints[at]) and hint[0] == name]
         if name in DATES:
             found = [(place, hint) for place, hint in found if self._sample.may_hold_dates(place)]
-        elif name == "severity" and "severity" in self._layout.headers[name]:
-            found = [each for each in found if self._layout is GENERIC or each[1].rank == 0]
+        elif name in ("severity", "kind"):
+            found = [(place, hint) for place, hint in found if self._agrees(place, hint)]
         return sorted(found, key=lambda each: each[1].rank)
+
+    def _agrees(self, place: int, hint: Hint) -> bool:
+        """A priority may stand in for a severity, and a "defect type" may be an issue's type."""
+        if hint.rank == 0:
+            return True
+        if self._layout is not GENERIC and "priority" not in self._layout.headers[hint.field]:
+            return False
+        return self._sample.speaks_of(place, hint.field)
 
     def _unexplained_dates(self) -> list[int]:
         dated = [
@@ -156,4 +164,4 @@ class _Search:
         return dated if any(map(self._sample.is_full, dated)) else []
 
     def _differing(self, places: list[int]) -> list[int]:
-        return [at for at in places[1:] if self._sample.days(at) != self._sample.days(places[0])]
+        return [at for at in places[1:] if not self._sample.say_the_same(at, places[0])]

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
 from functools import cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from pipeline.formats.dates import Times
+from pipeline.formats.dates import TIMESTAMP, Times
 from pipeline.sources.words import SHARED, Words, fold
 
 Rows = Sequence[Sequence[str | None]]
@@ -18,6 +20,10 @@ _ID = re.compile(r"#?(?:[A-Za-z][A-Za-z0-9_]*-)?\d{1,12}(?:\.0)?")
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*-\d+")
 _WRITTEN_DATE = re.compile(r"\d[-/. 年]+\w+[-/. 月]+\d|\w{3}\.? \d\d?, \d{4}")
 _LONGEST_DATE = 50
+_EARLIEST = np.datetime64("1980")
+_SOME_DATE = pa.scalar(datetime(2000, 1, 1, tzinfo=UTC), TIMESTAMP)
+_NO_DATE = ("0000-", "0001-", "9999-")
+_MOST = 0.6  # of a column's cells; the rest may be notes, totals and slips
 _SEVERE = {"blocker", "major", "minor", "trivial"}  # high and low grade effort and risk too
 
 
@@ -30,23 +36,31 @@ class Sample:
         return [cell for cell in cells if cell.lower() not in _EMPTY]
 
     def is_full(self, place: int) -> bool:
-        return _most(len(self.filled(place)), len(self._rows))
+        return len(self.filled(place)) >= _MOST * len(self._rows)
 
-    def days(self, place: int) -> list[str]:
-        """Enough of each date to tell whether two columns say the same."""
-        return [cell[:10] for cell in self.filled(place)]
+    def say_the_same(self, place: int, other: int) -> bool:
+        """Whether two columns of dates agree, but for spelling, precision and time zone."""
+        one, two = (self._times(each) for each in (place, other))
+        if len(one) != len(two) or not len(one):
+            return len(one) == len(two)
+        return _most(int(np.sum(np.abs(one - two) <= np.timedelta64(1, "D"))), len(one), 0.95)
 
     def may_hold_dates(self, place: int) -> bool:
-        """An empty column may. One that is all 1970 is a database's way to be no column at all."""
+        """An empty column may. Durations, and the 1970 that stands for no date, come too early."""
+        times = self._times(place)
+        return not len(times) or _most(int(np.sum(times > _EARLIEST)), len(times), _MOST)
+
+    def _times(self, place: int) -> np.ndarray:
         cells = [cell[:_LONGEST_DATE] for cell in self.filled(place)]
-        if not cells:
-            return True
-        times = Times(pa.chunked_array([cells]), ZoneInfo("UTC"))
-        dated = ~times.unreadable
-        if times.spelled is not None:
-            dated[times.rows] |= times.spelled.matched
-        is_epoch = all(cell == "0" or cell.startswith("1970-01-01") for cell in cells)
-        return _most(int(np.sum(dated)), len(cells)) and not is_epoch
+        cells = [cell for cell in cells if not cell.startswith(_NO_DATE)]
+
+        def read(*, month_first: bool) -> pa.Array:
+            times = Times(pa.chunked_array([cells], pa.string()), ZoneInfo("UTC"))
+            found = times.finish(month_first=month_first)
+            return pc.if_else(times.unknown_zone, _SOME_DATE, found)
+
+        either = pc.coalesce(read(month_first=False), read(month_first=True))
+        return np.asarray(either.to_numpy(zero_copy_only=False))
 
     def shows_dates(self, place: int) -> bool:
         """Without a header's word for it, a number is not taken for a date."""
@@ -68,6 +82,12 @@ class Sample:
         cells = self.filled(place)
         return _most(sum(bool(re.fullmatch(pattern, cell)) for cell in cells), len(cells))
 
+    def speaks_of(self, place: int, field: str) -> bool:
+        """Whether its words are mostly known ones of a type or a severity."""
+        known = _all_words().kinds if field == "kind" else _all_words().severities
+        cells = [fold(cell[:_LONGEST_DATE]) for cell in self.filled(place)]
+        return _most(sum(cell in known for cell in cells), len(cells), _MOST)
+
     def field_by_words(self, place: int) -> str | None:
         """The field whose words fill the column, if some of them belong to no other."""
         cells = [fold(cell[:_LONGEST_DATE]) for cell in self.filled(place)]
@@ -75,7 +95,9 @@ class Sample:
 
         def speaks(known: Mapping[str, str], telling: Iterable[str]) -> bool:
             share = sum(cell in known for cell in cells)
-            return _most(share, len(cells), 0.6) and bool(set(telling) & set(map(known.get, cells)))
+            return _most(share, len(cells), _MOST) and bool(
+                set(telling) & set(map(known.get, cells))
+            )
 
         if speaks(words.statuses, ("open", "closed")) and self.is_full(place):
             return "status"

@@ -36,6 +36,13 @@ CASES = {
     "no cap": ([table(1, 999)], []),
     "open": ([table(1, 12, never)], [("open-only", None)]),
     "closed": ([table(1, 25, always)], [("closed-only", None)]),
+    "closed, but not dated": (
+        [
+            "id,opened_at,status\n"
+            + "".join(f"{n},2020-01-02,{'open' if n else 'closed'}\n" for n in range(12))
+        ],
+        [],
+    ),
     "too few to tell": ([table(1, 6, always)], []),
     "both halves": ([table(1, 25, never), table(26, 55, always)], []),
     "one project open": ([table(1, 12, never, "POT"), table(1, 9)], [("open-only", "POT")]),

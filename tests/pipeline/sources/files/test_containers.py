@@ -77,6 +77,8 @@ CONTAINERS = {
     "json of rows": lambda: flat(", ".join).to_json(orient="records"),
     "json of columns": lambda: typed().reset_index().to_json(date_format="iso"),
     "json with a header": lambda: flat().to_json(orient="split"),
+    "json by index": lambda: flat().to_json(orient="index"),
+    "xml": lambda: flat(", ".join, html_url=LINKS).to_xml(),
     "nested parquet": lambda: pd.DataFrame(ISSUES).reindex(columns=KEYS).to_parquet(),
     "typed parquet": lambda: typed().to_parquet(row_group_size=3),
     "frame": lambda: frame_as_file(pd.DataFrame(ISSUES))[1],

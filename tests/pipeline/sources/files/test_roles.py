@@ -45,9 +45,14 @@ def test_headers_in_any_wording(header):
 
 def test_lookalikes_stay_unused():
     unused = ["Due date", "Fix Version", "Resolution time", "Closed", "Closed by", "Effort"]
-    text = f"id,created,{','.join(unused)}\n1,{DAY},{LATER},2.0,3600,True,ada,High\n"
+    text = f"id,created,{','.join(unused)}\n1,{DAY},{LATER},2.0,172800000,True,ada,High\n"
     assert account(text)["roles"] == {"bug_id": "id", "opened_at": "created"}
     assert account(text)["unused"] == unused
+
+
+def test_a_priority_or_a_defect_type_counts_only_in_known_words():
+    text = f"id,created,Priority,Defect Type\n1,{DAY},3,Layout\n"
+    assert account(text)["unused"] == ["Priority", "Defect Type"]
 
 
 def test_a_mapping_adds_to_what_is_recognised():
@@ -78,6 +83,7 @@ def test_a_filing_date_is_never_guessed_in_silence():
     assert "'created' was taken for the filing date, but 'Reported on'" in known.warnings[0]
     assert "'Meldt' was taken" in parse(f"id,Meldt\n1,{DAY}\n").warnings[0]
     assert not parse(f"id,created,Reported on\n1,{DAY},{DAY[:10]}\n").warnings
+    assert not parse(f"id,report_time,report_timestamp\n1,{DAY},1614852000\n").warnings
     with pytest.raises(InputError, match="filing date"):
         parse(f"id,Start date\n1,{DAY}\n")
 
