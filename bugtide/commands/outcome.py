@@ -74,7 +74,9 @@ def _show_summary(summary: Row, context: ReportContext) -> None:
 
 
 def _show_columns(layout: Row) -> None:
-    roles = ", ".join(f"{role}={header}" for role, header in layout["roles"].items())
+    roles = ", ".join(
+        role if role == header else f"{role}={header}" for role, header in layout["roles"].items()
+    )
     say(f"\nColumns of {wording.file_names(layout)}: {roles}.")
     if layout["unused"]:
         say(f"Not used: {wording.listing(layout['unused'], 8, layout['unused_count'])}.")

@@ -8,12 +8,12 @@ from pipeline.publish.report.context import Changes, Row
 from pipeline.publish.report.facts import NOTICE_NAMES, touching
 from pipeline.publish.report.project_facts import fix_words, leading_components, trend_words
 from pipeline.publish.report.release_facts import verdict
-from pipeline.publish.report.wording import MISSING, day_name, utc, whole
+from pipeline.publish.report.wording import MISSING, counted, day_name, utc, whole
 
 _FEATURED = 6
 _ALWAYS_FEATURED = 3  # by size alone
 _FEWEST_FEATURED_BUGS = 50  # of the others
-_ORDER = {"falling": -1, "steady": 0, "rising": 1, "lower": -1, "unclear": 0, "higher": 1}
+_ORDER = {"falling": -1, "steady": 0, "rising": 1, "good": -1, "plain": 0, "bad": 1}
 
 
 class Cell(NamedTuple):
@@ -36,7 +36,7 @@ def columns(
     projects: list[Row], summary: Row, changes: Changes | None = None
 ) -> list[OverviewColumn]:
     """Those that say something of these projects. They need no more than an old summary has."""
-    ahead = f"{summary['horizon']}-month forecast"
+    ahead = f"next {counted(summary['horizon'], 'month')}"
     has_releases = any(project.get("current_release") for project in projects)
     has_components = any(project.get("components") for project in projects)
     ends_differ = len({day_name(project["observed_until"]) for project in projects}) > 1
@@ -47,7 +47,7 @@ def columns(
         (has_components, OverviewColumn("component", "Where to look", _component, "words")),
         (True, OverviewColumn("trend", "Project’s trend", _trend, "words")),
         (True, OverviewColumn("forecast", f"Project’s {ahead}", _project_forecast)),
-        (True, OverviewColumn("fix", "Half are fixed in", _time_to_fix)),
+        (True, OverviewColumn("fix", "Half fixed in", _time_to_fix)),
         (True, OverviewColumn("counted", "Counted bugs", lambda p: _count(p["counted"]))),
         (True, OverviewColumn("backlog", "Open", lambda p: _count(p["backlog"]))),
         (
@@ -92,7 +92,7 @@ def _is_worsening(project: Row) -> bool:
     return (
         project["recent_trend"] == "rising"
         or bool(project["unusual_months"])
-        or _release(project).order == _ORDER["higher"]
+        or _release(project).order == _ORDER["bad"]
     )
 
 
@@ -114,7 +114,8 @@ def _release(project: Row) -> Cell:
         return Cell()
     if not (comparison := release["comparison"]):
         return Cell(release["release"])
-    return Cell(release["release"], _ORDER.get(comparison["verdict"]), verdict(comparison)[0])
+    words, tone = verdict(release)
+    return Cell(release["release"], _ORDER[tone] if comparison["verdict"] else None, words)
 
 
 def _release_forecast(project: Row) -> Cell:

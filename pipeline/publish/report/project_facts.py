@@ -10,7 +10,7 @@ from pipeline.publish.report.facts import Fact, joined, named_notices
 from pipeline.publish.report.wording import counted, month_name_of, whole
 
 _COMPONENTS_NAMED = 3
-_NOTABLE_LATE_SHARE = 0.02
+_MOSTLY = 0.6
 _TONES = {"falling": "good", "rising": "bad", "steady": "plain", None: "absent"}
 _RECORDS = {
     "better": "Past forecasts here beat “the same as last year”",
@@ -45,7 +45,10 @@ def component_facts(project: Row) -> list[Fact]:
     detail = f"{wording.listing(shares, len(shares))} of all releases’ bugs in the last 12 months."
     facts = [Fact("Where to look", _names(leading), detail)]
     if growing := [row for row in project["components"] if row["finding"]]:
-        findings = " ".join(row["finding"] for row in growing[:_COMPONENTS_NAMED])
+        findings = " ".join(
+            f"{row['component']}: " * (len(growing) > 1) + row["finding"]
+            for row in growing[:_COMPONENTS_NAMED]
+        )
         facts.append(Fact("Clearly growing", _names(growing), findings, "bad", needs_detail=True))
     return facts
 
@@ -73,7 +76,7 @@ def fix_words(fix: Row | None) -> str | None:
 
 def _trend(project: Row) -> Fact:
     return Fact(
-        "Whole project, last 3 years",
+        f"{'Whole project' if project['current_release'] else 'Trend'}, last 3 years",
         trend_words(project),
         wording.with_named_dates(project["trend_summary"] or ""),
         _TONES[project["recent_trend"]],
@@ -84,13 +87,20 @@ def _trend(project: Row) -> Fact:
 def _expected(project: Row, context: ReportContext) -> Fact:
     outlook, notices = project["forecast"], named_notices(project, "forecast")
     if outlook["median"] is None:
-        return Fact("Expected", "No forecast", joined(outlook["reason"]), "absent", notices)
+        return Fact(
+            "Expected",
+            "No forecast",
+            joined(outlook["reason"]),
+            "absent",
+            notices,
+            needs_detail=True,
+        )
     return Fact(
         f"Expected, {context.period_from(outlook['first_month'])}",
         wording.with_range(outlook, noun="bug"),
         joined(
+            _of_releases(outlook),
             outlook["naive"] and f"The last year’s rate would give {whole(outlook['naive'])}",
-            _late_labels(outlook["late_share"]),
             _RECORDS.get(outlook["backtest_verdict"]),
         ),
         "caution" if outlook["backtest_verdict"] == "worse" else "plain",
@@ -99,10 +109,12 @@ def _expected(project: Row, context: ReportContext) -> Fact:
     )
 
 
-def _late_labels(share: float | None) -> str | None:
-    if share is None or share < _NOTABLE_LATE_SHARE:
+def _of_releases(outlook: Row) -> str | None:
+    """Why the releases' forecasts add up to much less."""
+    known = outlook["releases_median"]
+    if not known or known > _MOSTLY * outlook["median"]:
         return None
-    return f"Allows for {wording.rounded_percent(share)} that will prove duplicate or invalid"
+    return f"About {whole(known)} of them will name a known release"
 
 
 def _time_to_fix(project: Row) -> Fact:

@@ -32,6 +32,7 @@ _SHOWN = {
         *("remaining_lower", "remaining_upper", "remaining_reason", *_OF_BEST_FIT),
     ),
     results.CURVES: (*_SERIES, "month", "observed", "rank_1", "rank_2", "rank_3"),
+    outlooks.OUTLOOKS: ("error_ratio", "coverage", "backtest_verdict", "late_share"),
     outlooks.FORECASTS: ("month", *_RANGE),
     outlooks.BACKTESTS: ("month", "actual", "naive", *_RANGE),
     outlooks.UNUSUAL_MONTHS: ("month", "actual"),

@@ -22,17 +22,24 @@ def release_facts(project: Row, context: ReportContext) -> list[Fact]:
     return [_against_previous(release, partial), _expected(release, context, notices)]
 
 
-def verdict(comparison: Row | None) -> tuple[str, str]:
-    """A few words, and their tone."""
-    if comparison is None:
+def verdict(release: Row) -> tuple[str, str]:
+    """How it compares with the release before: a few words, and their tone."""
+    if (comparison := release["comparison"]) is None:
         return "no earlier release to compare with", "plain"
     words, tone = _COMPARISONS[comparison["verdict"]]
-    return words.format(comparison["previous"]), tone
+    words = words.format(comparison["previous"])
+    if (release["critical_comparison"] or {}).get("verdict") != "higher":
+        return words, tone
+    if comparison["verdict"] == "unclear":
+        return f"a larger share of critical bugs than {comparison['previous']}", "bad"
+    if comparison["verdict"] == "lower":
+        return f"{words}, but a larger share is critical", "plain"
+    return f"{words}, and a larger share is critical", "bad"
 
 
 def _against_previous(release: Row, notices: str) -> Fact:
     comparison, critical = release["comparison"], release["critical_comparison"]
-    words, tone = verdict(comparison)
+    words, tone = verdict(release)
     name, still_open = release["release"], release["open_critical"]
     about = "about " * (release["start_basis"] == "estimated")
     return Fact(
@@ -52,10 +59,12 @@ def _against_previous(release: Row, notices: str) -> Fact:
 def _expected(release: Row, context: ReportContext, notices: str) -> Fact:
     outlook, label = release["forecast"], f"Expected in {release['release']}"
     if outlook is None:
-        detail = "" if release["recent"] else "It has had no bug lately."
-        return Fact(label, "No forecast", detail, "absent", notices)
+        lead = "No forecast" if release["recent"] else "No forecast: it has had no bug lately"
+        return Fact(label, lead, "", "absent", notices)
     if outlook["median"] is None:
-        return Fact(label, "No forecast", joined(outlook["reason"]), "absent", notices)
+        return Fact(
+            label, "No forecast", joined(outlook["reason"]), "absent", notices, needs_detail=True
+        )
     critical = outlook["critical_median"] is not None and (
         f"Critical ones: {wording.with_range(outlook, 'critical_')}"
     )
@@ -76,7 +85,7 @@ def _expected(release: Row, context: ReportContext, notices: str) -> Fact:
 def _quiet(outlook: Row, target: float) -> str:
     quiet = f"quiet, under {target:g} a month,"
     if outlook["quiet_month"] is None:
-        return f"Unlikely to be {quiet} within 5 years"
+        return f"Not likely to be {quiet} within 5 years"
     if outlook["quiet_month"] == outlook["first_month"]:
         return f"Likely to be {quiet} from now on"
     first, last = outlook["quiet_earliest"], outlook["quiet_latest"]

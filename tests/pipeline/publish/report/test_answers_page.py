@@ -91,6 +91,12 @@ def test_a_bulk_edit_withholds_the_time_to_fix_but_not_the_share(reader):
     expect(reader.figure("Backlog").locator(LEGEND).last).to_have_text("Bulk edit")
 
 
+def test_the_record_of_a_flat_project_claims_nothing_against_naive(reader):
+    record = reader.project("main", "stopped").locator("section", has_text="Forecast record")
+    expect(record).to_contain_text("range held the truth in 1 of 1.")
+    expect(record).not_to_contain_text("clearly")
+
+
 def test_only_a_wrong_shape_draws_a_caution(reader):
     caution = "Even the best curve has the wrong shape."
     expect(reader.project("main", "surge")).to_contain_text(caution)

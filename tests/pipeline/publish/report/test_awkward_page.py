@@ -136,7 +136,7 @@ def test_a_failed_study_gives_its_reason(reader):
 def test_missing_values_sort_last_both_ways(reader):
     reader.home()
     for expected in (["guessed", "fading"], ["fading", "guessed"]):
-        reader.page.get_by_role("button", name="Half are fixed in").click()
+        reader.page.get_by_role("button", name="Half fixed in").click()
         assert reader.listed()[:2] == expected
 
 

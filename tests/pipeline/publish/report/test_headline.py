@@ -12,7 +12,8 @@ from pipeline.publish.report.package_ranking import rank_packages
 CONTEXT = ReportContext("id", 6, 0.8, 1, datetime(2024, 3, 20, tzinfo=UTC), {"s": "ok"}, None)
 FORECAST = {
     **{"first_month": "2024-03-01", "median": 1200, "lower": 900, "upper": 1500, "naive": 1000},
-    **{"error_ratio": 1.4, "backtest_verdict": "unclear", "late_share": None},
+    **{"error_ratio": 1.4, "backtest_verdict": "unclear"},
+    "releases_median": 1100,
 }
 FIX = {
     **{"status": "ok", "quality": "exact", "sentence": "81% were ever fixed."},
@@ -25,6 +26,7 @@ OUTLOOK = {
     **{"quiet_month": "2025-07-01", "quiet_earliest": "2024-09-01", "quiet_latest": "2027-01-01"},
 }
 COMPARISON = {"previous": "v1", "verdict": "lower", "sentence": "v2 had fewer."}
+GRAVER = {"critical_comparison": {"verdict": "higher", "sentence": "Graver."}}
 RELEASE = {
     **{"release": "v2", "start": "2023-02-14", "start_basis": "tracker", "open_critical": 0},
     **{"comparison": COMPARISON, "critical_comparison": None, "forecast": OUTLOOK, "recent": 130},
@@ -56,7 +58,11 @@ def notice(kind, day, affects):
         ({"comparison": COMPARISON | {"verdict": "unclear"}}, "no clear difference from v1"),
         ({"comparison": COMPARISON | {"verdict": None}}, "no verdict against v1"),
         ({"comparison": None}, "no earlier release to compare with"),
-        ({"critical_comparison": {"verdict": "higher", "sentence": "Graver."}}, "fewer. Graver."),
+        (GRAVER, "than v1, but a larger share is critical. v2 had fewer. Graver."),
+        (
+            GRAVER | {"comparison": COMPARISON | {"verdict": "unclear"}},
+            "v2: a larger share of critical bugs than v1.",
+        ),
         ({"critical_comparison": {"verdict": "unclear", "sentence": "Alike."}}, "fewer. ["),
         ({"open_critical": 1}, "v2 has 1 open critical bug."),
     ],
@@ -72,7 +78,7 @@ def test_the_current_release(changes, expected):
         ({}, "quiet, under 1 a month, from Jul 2025 (Sep 2024 to Jan 2027)."),
         ({"quiet_latest": None}, "from Jul 2025 (perhaps years later)."),
         ({"quiet_month": "2024-03-01"}, "from now on"),
-        ({"quiet_month": None}, "Unlikely to be quiet"),
+        ({"quiet_month": None}, "Not likely to be quiet"),
         ({"critical_median": None}, "(20 to 90). The last 12 months brought 130."),
         ({"median": None, "reason": "too young"}, "No forecast. Too young."),
     ],
@@ -99,6 +105,12 @@ def test_where_to_look_names_no_more_than_half_of_the_bugs_need(shares, expected
         for place, share in enumerate(shares)
     ]
     assert expected in said("Where to look", components=components)
+
+
+def test_a_project_says_why_it_expects_more_than_its_releases():
+    assert said("Expected,").endswith("The last year’s rate would give 1,000. []")
+    text = said("Expected,", forecast=FORECAST | {"releases_median": 300})
+    assert "About 300 of them will name a known release." in text
 
 
 def test_trend():

@@ -2,11 +2,17 @@
 
 import { figure } from "../charts/figure.js";
 import { settings } from "../data.js";
-import { toggle } from "../dom.js";
+import { card, element, toggle } from "../dom.js";
+import { whole } from "../format.js";
 import { column } from "../rows.js";
 import { chartOf, eventsOf, MONTH_AXIS, monthlyLine } from "./charts.js";
 
 const ZOOMED_MONTHS = 60;
+const RECORDS = {
+  better: "clearly better",
+  worse: "clearly worse",
+  unclear: "so few forecasts cannot show which is better",
+};
 
 const rangeOf = (rows) => ({ lower: column(rows, "lower"), upper: column(rows, "upper") });
 
@@ -41,7 +47,21 @@ export function arrivalsFigure(project) {
   return figure(chart, monthly.length > ZOOMED_MONTHS * 1.25 ? zoom : undefined);
 }
 
-export function backtestFigure(project) {
+export function recordSection(project) {
+  const [{ error_ratio: ratio, coverage, backtest_verdict: verdict, late_share: late }] =
+    project.outlooks;
+  const cuts = project.backtests.length;
+  const notes = [
+    `Its ${settings.level} range held the truth in ${whole(coverage * cuts)} of ${cuts}.`,
+    ratio != null &&
+    `Its error was ${ratio.toFixed(2)} of the naive forecast’s: ${RECORDS[verdict]}.`,
+    late >= 0.005 &&
+    `Today’s forecast leaves out ${whole(100 * late)}% that should prove duplicate or invalid.`,
+  ];
+  return card(backtestFigure(project), element("p", {}, notes.filter(Boolean).join(" ")));
+}
+
+function backtestFigure(project) {
   const cuts = project.backtests;
   const forecast = { ...rangeOf(cuts), look: 1, symbol: "square" };
   const nudge = settings.horizon / 10;

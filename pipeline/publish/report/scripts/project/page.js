@@ -7,7 +7,7 @@ import { column } from "../rows.js";
 import { answersCard } from "./answers.js";
 import { componentsTable } from "./components.js";
 import { fixingSection } from "./fixing.js";
-import { backtestFigure } from "./forecast.js";
+import { recordSection } from "./forecast.js";
 import { growthPanel, seriesChooser } from "./growth.js";
 import { releasesSection } from "./releases.js";
 import { componentsFigure, funnelFigure, severitiesFigure } from "./tallies.js";
@@ -44,7 +44,7 @@ function projectSections(project) {
     "Where to look": project.component_outlooks.length > 0 && card(componentsTable(project)),
     "Backlog and time to fix": hasBugs && fixingSection(project),
     "Revised months": project.revisions.length > 0 && card(revisionsTable(project)),
-    "Forecast record": project.backtests.length > 0 && card(backtestFigure(project)),
+    "Forecast record": project.backtests.length > 0 && recordSection(project),
     "Growth curves": hasBugs && card(growthPanel(project, inScope("project")[0])),
     "Growth by release": releases.length > 0 && seriesChooser(project, "Release", releases),
     "Growth by severity": severities.length > 0 && seriesChooser(project, "Severity", severities),
