@@ -5,8 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.assess.growth_columns import RECENT_MONTHS
-from pipeline.discretise.months import months_of
-from pipeline.publish.report.packing import columns_json, object_json, value_json
+from pipeline.publish.report.packing import columns_json, compact, object_json, value_json
 from pipeline.tables import answers, outlooks, results
 from pipeline.tables.core import MONTHLY
 from pipeline.tables.declaration import Table
@@ -108,7 +107,7 @@ class _Grouped:
 
 def _first_months(monthly: _Grouped) -> np.ndarray:
     firsts = pa.array(monthly.starts, mask=monthly.sizes == 0)
-    return months_of(monthly.rows["month"].take(firsts).fill_null(0))
+    return np.asarray(monthly.rows["month"].take(firsts).fill_null(0))
 
 
 def _complete_months(monthly: _Grouped) -> np.ndarray:
@@ -127,6 +126,7 @@ def _recent_counts(monthly: _Grouped, complete_months: np.ndarray) -> np.ndarray
 
 
 def _read_results(snapshot: Snapshot, table: Table) -> pa.Table:
+    """Columns are read one at a time and shrunk at once, to spare memory in large workspaces."""
     columns: dict[str, pa.Array] = {}
     for name in (*PROJECT_KEY, *_SHOWN[table]):
         values = snapshot.table(table, [name])[name]
@@ -134,7 +134,7 @@ def _read_results(snapshot: Snapshot, table: Table) -> pa.Table:
             values = pc.if_else(pc.equal(columns["rank"], 1), values, None)
         if table is results.CURVES and name.startswith("rank_"):
             values = pc.round(values, 2)  # further digits are bulk that no chart can show
-        columns[name] = _narrowed(values)
+        columns[name] = compact(values)
     return pa.table(columns)
 
 
@@ -143,16 +143,7 @@ def _read_monthly(snapshot: Snapshot) -> pa.Table:
     for name in _MONTHLY:
         parts = [snapshot.monthly(source, [name])[name] for source in sources]
         chunks = [chunk for part in parts for chunk in part.chunks]
-        columns[name] = _narrowed(pa.chunked_array(chunks, MONTHLY.schema.field(name).type))
+        columns[name] = compact(pa.chunked_array(chunks, MONTHLY.schema.field(name).type))
     codes = np.repeat(np.arange(len(sources), dtype=np.int32), [len(part) for part in parts])
     source = pa.DictionaryArray.from_arrays(codes, pa.array(sources, pa.string()))
     return pa.table({"source": source, **columns})
-
-
-def _narrowed(values: pa.ChunkedArray) -> pa.Array:
-    """Columns are read one at a time and shrunk at once, to spare memory in large workspaces."""
-    if pa.types.is_string(values.type):
-        values = values.dictionary_encode()
-    elif pa.types.is_integer(values.type):
-        values = values.cast(pa.int32())
-    return values.combine_chunks()

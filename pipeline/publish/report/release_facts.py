@@ -3,8 +3,9 @@
 from pipeline.publish.report import wording
 from pipeline.publish.report.context import ReportContext, Row
 from pipeline.publish.report.facts import Fact, joined, named, named_notices, sentences
-from pipeline.publish.report.wording import counted, month_name_of, whole
+from pipeline.publish.report.wording import counted, month_name_of, month_number, whole
 
+_MONTHS_FORESEEN = 24  # further off, the month in which a release goes quiet is loose by years
 _COMPARISONS = {
     "lower": ("fewer bugs than {}", "good"),
     "higher": ("more bugs than {}", "bad"),
@@ -88,6 +89,8 @@ def _quiet(outlook: Row, target: float) -> str:
         return f"Not likely to be {quiet} within 5 years"
     if outlook["quiet_month"] == outlook["first_month"]:
         return f"Likely to be {quiet} from now on"
-    first, last = outlook["quiet_earliest"], outlook["quiet_latest"]
+    first, likely, last = (outlook[f"quiet_{end}"] for end in ("earliest", "month", "latest"))
+    if month_number(likely) - month_number(outlook["first_month"]) > _MONTHS_FORESEEN:
+        return f"Not likely to be {quiet} before about {likely[:4]}"
     doubt = f"{month_name_of(first)} to {month_name_of(last)}" if last else "perhaps years later"
-    return f"Likely to be {quiet} from {month_name_of(outlook['quiet_month'])} ({doubt})"
+    return f"Likely to be {quiet} from {month_name_of(likely)} ({doubt})"

@@ -11,12 +11,12 @@ from pipeline.publish.report.context import ReportContext, Row
 from pipeline.publish.report.facts import NOTICE_NAMES
 from pipeline.publish.report.headline import headline, tags
 from pipeline.publish.report.overview import OverviewColumn
-from pipeline.publish.report.packing import object_json, pack, value_json
+from pipeline.publish.report.packing import array_json, object_json, pack, value_json
 from pipeline.publish.report.project_tables import ProjectTables
 
 MOST_PROJECTS_IN_ONE_FILE = 500
 SHARD_FOLDER = "report-data"
-_SHARD_SIZE = 200  # projects
+_SHARD_SIZE = 250  # projects
 _OF_STUDY = ("study", "simulated", "figures")
 
 
@@ -48,7 +48,7 @@ class ScriptData:
         members = {
             "settings": value_json(settings),
             "words": value_json(_words()),
-            "index": value_json([_index_entry(project, columns) for project in self.projects]),
+            "index": array_json(_index_entry(project, columns) for project in self.projects),
             "sparklines": value_json(self.tables.recent_counts.tolist()),
             "bundle": self._bundle(inside),
             "studies": value_json([{key: row[key] for key in _OF_STUDY} for row in studies]),
@@ -61,7 +61,7 @@ class ScriptData:
         folder.mkdir(exist_ok=True)
         positions = list(range(len(self.projects)))
         parts = [positions[start : start + _SHARD_SIZE] for start in positions[::_SHARD_SIZE]]
-        with ThreadPoolExecutor(2) as pool:  # Arrow and zlib work outside the interpreter's lock
+        with ThreadPoolExecutor(2) as pool:  # Arrow and isal work outside the interpreter's lock
             shards = pool.map(lambda shard: pack(self._bundle(shard)), parts)
             for number, packed in enumerate(shards):
                 script = f'document.currentScript.packed = "{packed}";\n'
@@ -71,7 +71,7 @@ class ScriptData:
         return object_json(
             {
                 "snapshot": value_json(self.context.snapshot_id),
-                "projects": value_json([self._about(position) for position in chosen]),
+                "projects": array_json(map(self._about, chosen)),
                 "tables": self.tables.json(chosen),
             }
         )

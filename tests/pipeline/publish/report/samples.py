@@ -51,6 +51,7 @@ def awkward(folder):
     for size, component in enumerate(HOSTILE_COMPONENTS, 1):
         rows += filings([size] * 12, project=HOSTILE_PROJECT, component=component)
     guessed = fixed_after(9, filings([2] * 30, project="guessed"))
+    guessed += filings([0] * 29 + [1], project="guessed")  # or the export would seem partial
     sources = {
         "main": saved(folder, "main", rows),
         "lost": saved(folder, "lost", guessed, closed_at_quality="estimated"),

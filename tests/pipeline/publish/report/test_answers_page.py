@@ -107,7 +107,8 @@ def test_the_terminal_and_the_notebook_give_the_same_answers(releases_snapshot):
     config = releases_snapshot.parents[2] / "config.yaml"
     out = " ".join(bugtide("refresh", "--direct", "--config", config).out.split())
     for words in (
-        "Current release, from Jan 2017 2.0: fewer bugs than 1.0 2.0 had 60 bugs",
+        "Current release, from Jan 2017 2.0: fewer bugs than 1.0",
+        "60 bugs in its first 12 months, against 240",
         "2.0 has 12 open critical bugs.",
         "Where to look net Clearly growing net",
         "Time to fix Not known [Bulk edit, 15 Jun 2018] 100% were ever fixed.",

@@ -78,6 +78,7 @@ def test_the_current_release(changes, expected):
         ({}, "quiet, under 1 a month, from Jul 2025 (Sep 2024 to Jan 2027)."),
         ({"quiet_latest": None}, "from Jul 2025 (perhaps years later)."),
         ({"quiet_month": "2024-03-01"}, "from now on"),
+        ({"quiet_month": "2026-11-01"}, "under 1 a month, before about 2026."),
         ({"quiet_month": None}, "Not likely to be quiet"),
         ({"critical_median": None}, "(20 to 90). The last 12 months brought 130."),
         ({"median": None, "reason": "too young"}, "No forecast. Too young."),

@@ -56,7 +56,7 @@ def test_the_first_screen_of_a_project(page):
 
 
 def test_totals_leave_combined_projects_out(page):
-    bugs = sum(SPIKY) + 2 + sum(fading()) + sum(fading(24, 8)) + 1 + 1 + 15 * 12 + 60
+    bugs = sum(SPIKY) + 2 + sum(fading()) + sum(fading(24, 8)) + 1 + 1 + 15 * 12 + 61
     assert f"{bugs:,} counted bugs in 7 projects, also shown joined in 1" in words(page.main)
 
 
