@@ -43,12 +43,9 @@ def component_facts(project: Row) -> list[Fact]:
         return []
     shares = [wording.rounded_percent(row["share"]) for row in leading]
     detail = f"{wording.listing(shares, len(shares))} of all releases’ bugs in the last 12 months."
-    facts = [Fact("Where to look", _names(leading), detail)]
+    facts = [Fact("Where to look", _names(leading), detail, needs_detail=True)]
     if growing := [row for row in project["components"] if row["finding"]]:
-        findings = " ".join(
-            f"{row['component']}: " * (len(growing) > 1) + row["finding"]
-            for row in growing[:_COMPONENTS_NAMED]
-        )
+        findings = " ".join(row["finding"] for row in growing[:_COMPONENTS_NAMED])
         facts.append(Fact("Clearly growing", _names(growing), findings, "bad", needs_detail=True))
     return facts
 
@@ -81,6 +78,7 @@ def _trend(project: Row) -> Fact:
         wording.with_named_dates(project["trend_summary"] or ""),
         _TONES[project["recent_trend"]],
         named_notices(project, "trend"),
+        needs_detail=project["trend_shape"] in ("rose-then-fell", "fell-then-rose"),
     )
 
 
@@ -105,7 +103,7 @@ def _expected(project: Row, context: ReportContext) -> Fact:
         ),
         "caution" if outlook["backtest_verdict"] == "worse" else "plain",
         notices,
-        needs_detail=outlook["backtest_verdict"] == "worse",
+        needs_detail=outlook["backtest_verdict"] == "worse" or bool(_of_releases(outlook)),
     )
 
 
@@ -114,7 +112,7 @@ def _of_releases(outlook: Row) -> str | None:
     known = outlook["releases_median"]
     if not known or known > _MOSTLY * outlook["median"]:
         return None
-    return f"About {whole(known)} of them will name a known release"
+    return f"Known releases account for {whole(known)}; the rest will name a later one, or none"
 
 
 def _time_to_fix(project: Row) -> Fact:

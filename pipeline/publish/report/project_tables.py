@@ -31,7 +31,10 @@ _SHOWN = {
         *("remaining_lower", "remaining_upper", "remaining_reason", *_OF_BEST_FIT),
     ),
     results.CURVES: (*_SERIES, "month", "observed", "rank_1", "rank_2", "rank_3"),
-    outlooks.OUTLOOKS: ("error_ratio", "coverage", "backtest_verdict", "late_share"),
+    outlooks.OUTLOOKS: (
+        *("median", "releases_median", "late_share"),
+        *("error_ratio", "coverage", "backtest_verdict"),
+    ),
     outlooks.FORECASTS: ("month", *_RANGE),
     outlooks.BACKTESTS: ("month", "actual", "naive", *_RANGE),
     outlooks.UNUSUAL_MONTHS: ("month", "actual"),
@@ -50,8 +53,8 @@ _SHOWN = {
     answers.FIX_CURVES: ("severity", "quality", "days", "share_unfixed"),
     answers.NOTICES: ("kind", "first_day", "last_day", "affects"),
     answers.RELEASES: (
-        *("release", "position", "kind", "current", "start", "start_basis", "before_start"),
-        *("bugs", "open", "open_critical"),
+        *("release", "position", "kind", "current", "start", "start_basis", "predates_records"),
+        *("before_start", "bugs", "open", "open_critical"),
         *(f"{name}_{months}" for name in ("bugs", "critical") for months in answers.FIRST_MONTHS),
     ),
     answers.RELEASE_CURVES: ("release", "age", "bugs", "critical"),

@@ -5,7 +5,6 @@ from pipeline.publish.report.context import ReportContext, Row
 from pipeline.publish.report.facts import Fact, joined, named, named_notices, sentences
 from pipeline.publish.report.wording import counted, month_name_of, month_number, whole
 
-_MONTHS_FORESEEN = 24  # further off, the month in which a release goes quiet is loose by years
 _COMPARISONS = {
     "lower": ("fewer bugs than {}", "good"),
     "higher": ("more bugs than {}", "bad"),
@@ -42,9 +41,13 @@ def _against_previous(release: Row, notices: str) -> Fact:
     comparison, critical = release["comparison"], release["critical_comparison"]
     words, tone = verdict(release)
     name, still_open = release["release"], release["open_critical"]
-    about = "about " * (release["start_basis"] == "estimated")
+    start = month_name_of(release["start"])
+    if release["predates_records"]:
+        start += " or earlier"
+    elif release["start_basis"] == "estimated":
+        start = f"about {start}"
     return Fact(
-        f"Current release, from {about}{month_name_of(release['start'])}",
+        f"Current release, from {start}",
         f"{name}: {words}",
         sentences(
             comparison and comparison["sentence"],
@@ -60,8 +63,8 @@ def _against_previous(release: Row, notices: str) -> Fact:
 def _expected(release: Row, context: ReportContext, notices: str) -> Fact:
     outlook, label = release["forecast"], f"Expected in {release['release']}"
     if outlook is None:
-        lead = "No forecast" if release["recent"] else "No forecast: it has had no bug lately"
-        return Fact(label, lead, "", "absent", notices)
+        lead = "No forecast" if release["recent"] else "Quiet: no bug in two years"
+        return Fact(label, lead, notices=notices)
     if outlook["median"] is None:
         return Fact(
             label, "No forecast", joined(outlook["reason"]), "absent", notices, needs_detail=True
@@ -85,12 +88,11 @@ def _expected(release: Row, context: ReportContext, notices: str) -> Fact:
 
 def _quiet(outlook: Row, target: float) -> str:
     quiet = f"quiet, under {target:g} a month,"
-    if outlook["quiet_month"] is None:
-        return f"Not likely to be {quiet} within 5 years"
-    if outlook["quiet_month"] == outlook["first_month"]:
-        return f"Likely to be {quiet} from now on"
     first, likely, last = (outlook[f"quiet_{end}"] for end in ("earliest", "month", "latest"))
-    if month_number(likely) - month_number(outlook["first_month"]) > _MONTHS_FORESEEN:
-        return f"Not likely to be {quiet} before about {likely[:4]}"
+    if likely == outlook["first_month"]:
+        return f"Likely to be {quiet} from now on"
+    # Further off, the month is loose by years.
+    if likely is None or month_number(likely) - month_number(outlook["first_month"]) > 24:
+        return f"Not likely to be {quiet} within two years"
     doubt = f"{month_name_of(first)} to {month_name_of(last)}" if last else "perhaps years later"
     return f"Likely to be {quiet} from {month_name_of(likely)} ({doubt})"

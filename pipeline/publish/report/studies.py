@@ -18,6 +18,7 @@ _METHODS = {
     "hardware": "Software and hardware reliability",
     "stack": "Reliability of a stack",
     "components": "Reliability by component",
+    "modules": "Bugs by size of code",
     "porting": "Porting to a kernel",
 }
 

@@ -99,7 +99,7 @@ def test_the_record_of_a_flat_project_claims_nothing_against_naive(reader):
 
 def test_only_a_wrong_shape_draws_a_caution(reader):
     caution = "Even the best curve has the wrong shape."
-    expect(reader.project("main", "surge")).to_contain_text(caution)
+    expect(reader.project("old", "surge")).to_contain_text(caution)
     expect(reader.project("main", "stopped")).not_to_contain_text(caution)
 
 
@@ -110,7 +110,7 @@ def test_the_terminal_and_the_notebook_give_the_same_answers(releases_snapshot):
         "Current release, from Jan 2017 2.0: fewer bugs than 1.0",
         "60 bugs in its first 12 months, against 240",
         "2.0 has 12 open critical bugs.",
-        "Where to look net Clearly growing net",
+        "Where to look net 81% of all",
         "Time to fix Not known [Bulk edit, 15 Jun 2018] 100% were ever fixed.",
     ):
         assert words in out

@@ -40,7 +40,7 @@ def test_sorting_and_paging(reader):
     status, turn = reader.page.get_by_role("status"), reader.page.get_by_role
     sort_by(reader, "Project", "ascending")
     assert reader.listed() == [f"pkg-{number}" for number in range(25)]
-    turn("button", name="Next").click()
+    turn("button", name="Next →").click()
     assert reader.listed() == [f"pkg-{number}" for number in range(25, 50)]
     expect(status).to_have_text("26 to 50 of 520")
     turn("button", name="Previous").click()

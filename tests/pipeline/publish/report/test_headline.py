@@ -30,11 +30,13 @@ GRAVER = {"critical_comparison": {"verdict": "higher", "sentence": "Graver."}}
 RELEASE = {
     **{"release": "v2", "start": "2023-02-14", "start_basis": "tracker", "open_critical": 0},
     **{"comparison": COMPARISON, "critical_comparison": None, "forecast": OUTLOOK, "recent": 130},
+    "predates_records": False,
 }
 PROJECT = {
     **{"source": "s", "project": "p", "members": [], "observed_until": "2024-03-19T00:00:00+00:00"},
     **{"counted": 500, "backlog": 5, "unusual_months": [], "notices": [], "components": []},
     **{"recent_trend": "falling", "trend_summary": "Rose until 2021-05, then fell."},
+    "trend_shape": "rose-then-fell",
     **{"forecast": FORECAST, "time_to_fix": FIX, "current_release": RELEASE},
 }
 
@@ -53,6 +55,7 @@ def notice(kind, day, affects):
     ("changes", "expected"),
     [
         ({}, "from Feb 2023: v2: fewer bugs than v1. v2 had fewer. ["),
+        ({"predates_records": True}, "from Feb 2023 or earlier"),
         ({"start_basis": "estimated"}, "from about Feb 2023"),
         ({"comparison": COMPARISON | {"verdict": "higher"}}, "more bugs than v1"),
         ({"comparison": COMPARISON | {"verdict": "unclear"}}, "no clear difference from v1"),
@@ -78,7 +81,7 @@ def test_the_current_release(changes, expected):
         ({}, "quiet, under 1 a month, from Jul 2025 (Sep 2024 to Jan 2027)."),
         ({"quiet_latest": None}, "from Jul 2025 (perhaps years later)."),
         ({"quiet_month": "2024-03-01"}, "from now on"),
-        ({"quiet_month": "2026-11-01"}, "under 1 a month, before about 2026."),
+        ({"quiet_month": "2026-11-01"}, "under 1 a month, within two years."),
         ({"quiet_month": None}, "Not likely to be quiet"),
         ({"critical_median": None}, "(20 to 90). The last 12 months brought 130."),
         ({"median": None, "reason": "too young"}, "No forecast. Too young."),
@@ -87,6 +90,11 @@ def test_the_current_release(changes, expected):
 def test_what_to_expect_of_a_release(changes, expected):
     release = RELEASE | {"forecast": OUTLOOK | changes}
     assert expected in said("Expected in v2", current_release=release)
+
+
+def test_a_release_without_a_bug_for_two_years_is_called_quiet():
+    release = RELEASE | {"forecast": None, "recent": 0}
+    assert "Quiet: no bug in two years" in said("Expected in v2", current_release=release)
 
 
 def test_worse_than_naive_is_said_only_where_it_is_shown():
@@ -111,7 +119,7 @@ def test_where_to_look_names_no_more_than_half_of_the_bugs_need(shares, expected
 def test_a_project_says_why_it_expects_more_than_its_releases():
     assert said("Expected,").endswith("The last year’s rate would give 1,000. []")
     text = said("Expected,", forecast=FORECAST | {"releases_median": 300})
-    assert "About 300 of them will name a known release." in text
+    assert "Known releases account for 300; the rest" in text
 
 
 def test_trend():

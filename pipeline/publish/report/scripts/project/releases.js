@@ -77,6 +77,10 @@ function outlookTable(project, live) {
     ["Open", (row) => whole(row.open), "number"],
     ["Open and critical", (row) => whole(row.open_critical), "number"],
   ];
+  const [{ median, releases_median: known }] = project.outlooks;
+  const rest =
+    `These releases account for ${whole(known)} of the ${whole(median)} bugs expected. ` +
+    "The rest would come from releases not yet seen, and from bugs without a version.";
   const remarks = live.flatMap((row) => {
     const remark = outlook(row).reason ?? outlook(row).note;
     return remark ? aside(`${row.release}: ${sentence(remark)}`) : [];
@@ -87,6 +91,7 @@ function outlookTable(project, live) {
       `Small figures are ${settings.level} ranges. ` +
         `Quiet is a half year with under ${amount(settings.targetIntensity)} a month.`,
     ),
+    known != null && Math.round(known) < Math.round(median) && aside(rest),
     remarks,
   ];
 }
@@ -112,7 +117,9 @@ function firstMonthsTable(project) {
     return [VERDICTS[comparison.verdict] ?? "Not compared", small(comparison.sentence)];
   };
   const start = (row) =>
-    row.start == null ? MISSING : [monthName(row.start), small(BASES[row.start_basis])];
+    row.start == null
+      ? MISSING
+      : [monthName(row.start), small(row.predates_records ? "or earlier" : BASES[row.start_basis])];
   const columns = [
     ["Release", releaseName],
     ["Out since", start, "brief"],
