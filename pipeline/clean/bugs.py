@@ -47,7 +47,7 @@ def clean(state: ArchiveState, context: Context) -> Cleaned:
         if tracker.revise:
             records, changes = tracker.revise(records, changes, state.facts, context.source)
     if context.cutoff:
-        records, changes = rewind(records, changes, context.cutoff)
+        records, changes = rewind(records, changes, context.cutoff, state)
     is_pull_request = pc.fill_null(pc.equal(records["kind"], PULL_REQUEST), False)
     pull_requests = pc.sum(is_pull_request, min_count=0).as_py()
     if pull_requests:

@@ -13,8 +13,9 @@ from pipeline.config.sources import Source
 from pipeline.formats.dates import TIMESTAMP
 from pipeline.sources.debbugs.events import Event, numbers
 from pipeline.sources.debbugs.fields import unix_time
+from pipeline.sources.debbugs.partners import MergedLogs
 from pipeline.sources.debbugs.projects import with_projects
-from pipeline.sources.debbugs.replay import MergedLogs, replay
+from pipeline.sources.debbugs.replay import replay
 from pipeline.sources.records import Change
 
 _EVENT = "event"

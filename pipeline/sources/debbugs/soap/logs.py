@@ -98,7 +98,9 @@ class _Reader:
         elif command.verb in ("merge", "forcemerge"):
             yield self._merge(command.verb, mail.at, bugs, certainty)
         elif command.verb == "unmerge":
-            self._group = set() if bugs[0] == self._bug else self._group - {bugs[0]}
+            # A partner that leaves may have brought others, which no command here has named.
+            stay = (self._group | {_UNKNOWN_BUG}) - {bugs[0]}
+            self._group = set() if bugs[0] == self._bug else stay
             yield Event(mail.at, "unmerge", bugs=(bugs[0],))
         elif command.verb == "fixed":
             self._fixed_in |= command.versions
@@ -116,7 +118,7 @@ class _Reader:
     def _merge(self, verb: str, at: int, bugs: list[int], certainty: Certainty) -> Event:
         self._group |= set(bugs) - {self._bug}
         if verb == "merge":
-            return Event(at, "merge", bugs=tuple(bugs))
+            return Event(at, "merge", "likely", tuple(bugs))
         if certainty == "sure" and not self._group <= self._partners:
             certainty = "likely"  # it was refused, or undone later
         return Event(at, "forcemerge", certainty, tuple(bugs), (bugs[0],))

@@ -16,7 +16,8 @@ from pipeline.sources.debbugs.fields import (
     status,
     versions,
 )
-from pipeline.sources.debbugs.replay import needs_partners, replay
+from pipeline.sources.debbugs.partners import needs_partners
+from pipeline.sources.debbugs.replay import replay
 from pipeline.sources.debbugs.revision import as_changes, from_json
 from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, Reject, UnreadableRecord
 
