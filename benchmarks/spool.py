@@ -21,8 +21,8 @@ import os, resource, sys, time
 start = time.perf_counter()
 {work}
 seconds = time.perf_counter() - start
-peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-print(seconds, max(peaks) / 1024)
+usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+print(seconds, max(usage.ru_maxrss for usage in usages) / 1024)
 """
 _EACH_FILE = """
 for folder, _, names in os.walk(sys.argv[1] + "/spool"):

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.sources.bulk import BulkRecorder
-from pipeline.sources.debbugs.fields import package_names
+from pipeline.sources.debbugs.names import package_names
 from pipeline.sources.records import Fact, Page, Parsed
 
 BUILDERS = "debbugs/builders"

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, datetime
 from email.utils import mktime_tz, parsedate_tz
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Kind = Literal[
@@ -34,6 +35,7 @@ def month(year: int, number: int) -> int:
 
 # The server's stamp on a mail. The sender's Date header can say anything.
 STAMP = r"Received: \(at ([^)\s]+)\) by [^;\n]+;[ \t]*([^\n]*)"
+_USUAL_TIME = re.compile(r"(\d\d? \w{3} \d{4}) (\d\d):(\d\d):(\d\d) [+-]0000")
 DONE_ADDRESS = r"(?:\d+-)?(?:done|close)"
 
 # The wordings of debbugs since 1999. They match from the start, since an action can quote a title.
@@ -52,6 +54,20 @@ _FOUND_TELLS_FROM = month(2007, 10)
 
 
 def stamp_time(text: str) -> int | None:
+    # Nearly all are in UTC and on a day met before, which spares most of the parsing.
+    if usual := _USUAL_TIME.fullmatch(text):
+        day, hours, minutes, seconds = usual.groups()
+        midnight = _midnight(day)
+        return midnight and midnight + 3600 * int(hours) + 60 * int(minutes) + int(seconds)
+    return _any_time(text)
+
+
+@lru_cache(2**14)
+def _midnight(day: str) -> int | None:
+    return _any_time(f"{day} 00:00:00 +0000")
+
+
+def _any_time(text: str) -> int | None:
     try:
         parts = parsedate_tz(text)
         if parts is None or not 1970 < parts[0] < 9999:

@@ -14,7 +14,7 @@ from pipeline.sources.debbugs.builders import (
     builders_in_bugs,
     source_of,
 )
-from pipeline.sources.debbugs.fields import package_names
+from pipeline.sources.debbugs.names import package_names
 from pipeline.sources.debbugs.source import SpoolSource
 
 

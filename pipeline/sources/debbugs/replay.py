@@ -36,6 +36,8 @@ class Life(NamedTuple):
 
 def replay(events: Sequence[Event]) -> Life:
     """From one bug's events alone."""
+    if len(events) == 1 and events[0][1:3] == ("done-mail", "sure"):  # most bugs
+        return Life(None, events[0].at, True, ())
     cloned_at = last_mail = None
     possible: set[State] = {None}
     probable: set[State] = {None}

@@ -12,13 +12,8 @@ from lxml import etree
 
 from pipeline.formats.html import of_class, words
 from pipeline.sources.debbugs.events import Event, action_event
-from pipeline.sources.debbugs.fields import (
-    resolution,
-    source_packages,
-    status,
-    unix_time,
-    versions,
-)
+from pipeline.sources.debbugs.fields import resolution, status, unix_time, versions
+from pipeline.sources.debbugs.names import source_packages
 from pipeline.sources.debbugs.replay import replay
 from pipeline.sources.records import Page, Parsed, Record, UnreadableRecord, parse_items
 

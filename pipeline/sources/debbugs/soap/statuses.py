@@ -2,13 +2,8 @@
 
 from typing import Any
 
-from pipeline.sources.debbugs.fields import (
-    resolution,
-    source_packages,
-    sources_found_in,
-    unix_time,
-    versions,
-)
+from pipeline.sources.debbugs.fields import resolution, unix_time, versions
+from pipeline.sources.debbugs.names import source_packages, sources_found_in
 from pipeline.sources.debbugs.soap.calls import children, result, text
 from pipeline.sources.records import Page, Parsed, Record, UnreadableRecord, parse_items
 

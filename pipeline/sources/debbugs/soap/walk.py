@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from pipeline.errors import InputError, TransientError
 from pipeline.sources.client import Client
 from pipeline.sources.debbugs.builders import builders_in_bugs
-from pipeline.sources.debbugs.fields import package_names, source_packages
+from pipeline.sources.debbugs.names import package_names, source_packages
 from pipeline.sources.debbugs.soap import calls
 from pipeline.sources.debbugs.soap.logs import LOG
 from pipeline.sources.debbugs.soap.statuses import STATUS

@@ -32,7 +32,7 @@ _FORCEMERGE = re.compile(rb"^\s*forcemerge[ \t]+#?(\d[\d \t#]*)\r?$", re.IGNOREC
 _VERSION = re.compile(rb"^Version:[ \t]*(\S+)", re.IGNORECASE | re.MULTILINE)
 
 
-def read_events(log: bytes, bug: int) -> list[Event]:
+def read_events(log: bytes, bug: int, *, is_closed: bool = True) -> list[Event]:
     events: list[Event] = []
     waiting: list[tuple[str, int | None]] = []  # an action comes before the mail that caused it
     dated = None
@@ -57,7 +57,8 @@ def read_events(log: bytes, bug: int) -> list[Event]:
                 dated = stamp
     if waiting:
         events += _actions(waiting, bug, 0, _time(dated), b"")
-    if not (events and events[-1].kind == "done-mail") and (at := _time(dated)):
+    # Where no closing is found, the last mail stands in.
+    if is_closed and not (events and events[-1].kind == "done-mail") and (at := _time(dated)):
         events.append(Event(at, "last-mail"))
     return events
 

@@ -4,60 +4,25 @@ import json
 from collections.abc import Mapping
 from email.errors import HeaderParseError
 from email.header import decode_header, make_header
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
 
-from pipeline.sources.debbugs.events import month
-from pipeline.sources.debbugs.fields import (
-    package_names,
-    resolution,
-    sources_found_in,
-    status,
-    versions,
-)
+from pipeline.sources.debbugs.fields import resolution, status, versions
 from pipeline.sources.debbugs.partners import needs_partners
 from pipeline.sources.debbugs.replay import replay
 from pipeline.sources.debbugs.revision import as_changes, from_json
+from pipeline.sources.debbugs.spool.summaries import packages_of, whole_number
 from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, Reject, UnreadableRecord
 
 SPOOL = "debbugs/spool"
 
-# Not Summary and Outlook, which are paragraphs out of mails.
-SUMMARY_KEYS = frozenset(
-    {"format-version", "date", "package", "subject", "submitter", "owner", "done", "severity"}
-    | {"tags", "found-in", "fixed-in", "merged-with", "forwarded-to"}
-)
 _NEWEST_FORMAT = 3
-_PREFIX_IS_SOURCE_FROM = month(2007, 1)  # before, a version could name the binary instead
 _COLUMNS = (
     *("bug_id", "project", "component", "version", "title", "opened_at", "updated_at"),
     *("closed_at", "closed_is_exact", "is_open", "severity", "status", "resolution", "labels"),
     *("merged_with", "reporter", "assignee"),
 )
-
-
-class Selection(NamedTuple):
-    """Packages in the form that `packages_of` gives; with none, every bug is wanted."""
-
-    packages: frozenset[str] = frozenset()
-    undecided: frozenset[str] = frozenset()  # wanted whichever source a bug's version names
-
-    def wants(self, summary: Mapping[str, str]) -> bool:
-        return (
-            not self.packages
-            or not self.packages.isdisjoint(package_names(packages_of(summary)))
-            or summary.get("package", "").lower() in self.undecided
-        )
-
-
-def packages_of(summary: Mapping[str, str]) -> str:
-    """`src:NAME` where the summary tells the source; else its binaries, which cleaning looks up."""
-    package = summary.get("package", "")
-    for source in sources_found_in(package, summary.get("found-in", "").split()):
-        if source != package or _seconds(summary.get("date", "")) >= _PREFIX_IS_SOURCE_FROM:
-            return f"src:{source}"
-    return package
 
 
 def parse_spool(page: Page) -> Parsed:
@@ -119,12 +84,8 @@ def _records(rows: list[tuple[Any, ...]]) -> pa.Table:
     return pa.table(columns, RECORD_SCHEMA)
 
 
-def _seconds(text: str) -> int:
-    return int(text) if text.isdecimal() and len(text) < 12 else -1
-
-
 def _filing(summary: Mapping[str, str]) -> int:
-    if (seconds := _seconds(summary.get("date", ""))) < 0:
+    if (seconds := whole_number(summary.get("date", ""))) < 0:
         raise UnreadableRecord("its summary has no Date that is a time")
     return seconds
 
@@ -134,7 +95,7 @@ def _decoded(summary: Mapping[str, str]) -> Mapping[str, str]:
     version = summary.get("format-version", "2")
     if version == "3":
         return summary
-    if not 0 <= _seconds(version) <= _NEWEST_FORMAT:
+    if not 0 <= whole_number(version) <= _NEWEST_FORMAT:
         raise UnreadableRecord("its summary is in a format that is newer than this bugtide")
     return {key: _words(text) if "=?" in text else text for key, text in summary.items()}
 

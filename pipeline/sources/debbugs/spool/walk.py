@@ -12,11 +12,13 @@ import numpy as np
 from pipeline.progress import log
 from pipeline.sources.bulk import BulkRecorder
 from pipeline.sources.debbugs.builders import Builders, archive_builders
-from pipeline.sources.debbugs.fields import package_names
+from pipeline.sources.debbugs.names import package_names
 from pipeline.sources.debbugs.projects import builders_in_spool
 from pipeline.sources.debbugs.source import SpoolSource
-from pipeline.sources.debbugs.spool.files import find_halves, listings, read_page
-from pipeline.sources.debbugs.spool.pages import SPOOL, Selection
+from pipeline.sources.debbugs.spool.listing import find_halves, listings
+from pipeline.sources.debbugs.spool.pages import SPOOL
+from pipeline.sources.debbugs.spool.reading import read_page
+from pipeline.sources.debbugs.spool.summaries import Selection
 from pipeline.sources.debbugs.systems.package_list import PackageList
 from pipeline.sources.debbugs.systems.reading import read_package_file
 from pipeline.sources.walks.names import warn_of_empty

@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from pipeline.sources.debbugs.fields import resolution, sources_when_filed, unix_time, versions
+from pipeline.sources.debbugs.fields import resolution, unix_time, versions
+from pipeline.sources.debbugs.names import sources_when_filed
 from pipeline.sources.records import Page, Parsed, Record, UnreadableRecord, parse_items
 
 UDD = "debbugs/udd"

@@ -57,10 +57,11 @@ SELECT id, ('x' || left(md5(concat(bug, times)), 15))::bit(60)::bigint, archived
 FROM bug LEFT JOIN upload USING (id) {{narrowing}} ORDER BY id
 """
 # By today's source, or by the one that a version names: a binary may have moved since.
-_NARROWING = r"""
-WHERE regexp_split_to_array(
-    replace(lower(coalesce(nullif(source, ''), package)), 'src:', ''), '[\s,]+'
-) && %(names)s::text[] OR id IN (
+_NARROWING = """
+WHERE EXISTS (
+    SELECT FROM unnest(string_to_array(lower(coalesce(nullif(source, ''), package)), ',')) AS name
+    WHERE replace(trim(name), 'src:', '') = ANY(%(names)s::text[])
+) OR id IN (
     SELECT id FROM (
         SELECT id, version FROM bugs_found_in
         UNION ALL SELECT id, version FROM archived_bugs_found_in

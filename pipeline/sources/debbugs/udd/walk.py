@@ -10,7 +10,7 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 from pipeline.errors import TransientError
 from pipeline.sources.bulk import BulkRecorder
 from pipeline.sources.debbugs.builders import archive_builders, built_by
-from pipeline.sources.debbugs.fields import package_names
+from pipeline.sources.debbugs.names import package_names
 from pipeline.sources.debbugs.source import UddSource
 from pipeline.sources.debbugs.systems.package_list import PackageList
 from pipeline.sources.debbugs.udd import queries

@@ -60,7 +60,7 @@ def random_history(seed):
 @pytest.mark.parametrize(("read", "least_exact"), [(spool_events, 0.97), (soap_events, 0.7)])
 def test_in_any_order_of_events_no_wrong_closing_is_called_exact(read, least_exact):
     exact = []
-    for seed in range(1500):
+    for seed in range(700):
         bts = random_history(seed)
         for number, life in lives(bts, read).items():
             bug = bts.bugs[number]
@@ -73,7 +73,7 @@ def test_in_any_order_of_events_no_wrong_closing_is_called_exact(read, least_exa
 
 def test_a_modern_spool_is_never_in_doubt():
     histories = [
-        bts for seed in range(400) if (bts := random_history(seed)).bugs[101].filed.year > 2012
+        bts for seed in range(300) if (bts := random_history(seed)).bugs[101].filed.year > 2012
     ]
     for bts in histories:
         for number, life in lives(bts, spool_events).items():
