@@ -10,6 +10,7 @@ from pipeline.sources.credentials import Credentials
 from pipeline.sources.mantis.replies import RESOLVED
 from pipeline.sources.mantis.source import MantisSource
 from pipeline.sources.replies import Reply
+from pipeline.sources.walks.listed_names import Names
 
 _THRESHOLD = "bug_resolved_status_threshold"
 
@@ -61,6 +62,17 @@ class Api:
             family |= fresh
             fresh = {child["id"] for id_ in fresh for child in children.get(id_, ())} - family
         return family
+
+    def names(self) -> Names:
+        lists = {"component": "categories", "version": "versions"}
+        return {
+            project["name"]: {
+                field: {it["name"] for it in project[key]}
+                for field, key in lists.items()
+                if key in project
+            }
+            for project in self.projects.items
+        }
 
     def resolved_from(self) -> int:
         """The lowest status that the site counts as resolved."""

@@ -87,7 +87,8 @@ class Api:
         projects: dict[int, dict[str, Any]] = {}
         while True:
             before = len(projects)
-            found = self._get("projects", {"limit": PAGE, "offset": before}, "projects")
+            params = {"include": "issue_categories", "limit": PAGE, "offset": before}
+            found = self._get("projects", params, "projects")
             projects |= {project["id"]: project for project in found.items}
             if len(projects) == before or len(projects) >= (found.total or 0):
                 return list(projects.values())

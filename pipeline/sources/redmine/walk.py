@@ -3,11 +3,8 @@
 Every reply counts the issues that are left, so the walk ends only when the site's own count is met.
 """
 
-from datetime import datetime
 from functools import cached_property
 from typing import Any
-
-import pyarrow as pa
 
 from pipeline.errors import BrokenReplyError, SourceError, TransientError
 from pipeline.sources.client import Client
@@ -15,57 +12,48 @@ from pipeline.sources.protocol import Recorder
 from pipeline.sources.redmine.api import PAGE, Api, Found
 from pipeline.sources.redmine.replies import ISSUES, VERSIONS, affected_version
 from pipeline.sources.redmine.source import RedmineSource
+from pipeline.sources.walks.gaps import BREAKS_ITS_PAGE
 from pipeline.sources.walks.isolation import unwell
+from pipeline.sources.walks.listed_names import is_renamed
+from pipeline.sources.walks.names import warn_of_empty
 
 _NARROWING = 10  # a page that fails is read as this many smaller ones
 _MOST_BROKEN_IN_A_ROW = 10
-_MOST_ASKED_ABOUT = 20  # projects with no changed issue, in one refresh
+_MOST_ASKED_ABOUT = 20  # projects with no changed issue, or missing bugs, in one refresh
 _HIGHEST_ID = 2**31 - 1
 
 
 def fetch(source: RedmineSource, client: Client, recorder: Recorder) -> None:
     api = Api(source, client)
     roots = api.wanted() or [""]
-    held = recorder.held()
-    is_whole = recorder.position.get("is_whole")
-    if is_whole is None:
-        is_whole = recorder.since is None or _is_renamed(api, held)
-
-    walk = _Walk(api, recorder, source.version_field, None if is_whole else recorder.since)
+    walk = _Walk(api, recorder, roots, source.version_field)
     # A release changes no issue, so a project without news is asked too.
-    names = set(held["project"].unique().to_pylist())
-    known = [it for it in api.projects if it["name"] in names or it["identifier"] in roots]
+    held = set(recorder.held()["project"].unique().to_pylist())
+    known = [it for it in api.projects if it["name"] in held or it["identifier"] in roots]
     for project in known[:_MOST_ASKED_ABOUT]:
         walk.learn_versions(project)
+    if walk.since and not recorder.position and is_renamed(recorder, walk.names, walk.ask_for):
+        walk.since = None
+    is_whole = walk.since is None
     for root in roots:
         walk.project(root)
     if not is_whole:
-        walk.retry_rejected(roots)
+        walk.ask_for(recorder.rejected())
+    elif len(roots) > 1 and len(missing := recorder.unlisted()) <= _MOST_ASKED_ABOUT:
+        walk.ask_for(missing["bug_id"].to_pylist())  # one may have moved to a project already read
+    if is_whole and not recorder.listed_count:
+        warn_of_empty("projects", source.projects or [source.url], ())
     recorder.doubt_silence(lambda: [root for root in roots[:1] if api.count(root) != 0])
     if is_whole:
         api.check_key()  # had it lapsed on the way, private bugs would now vanish
     recorder.commit(listed_all=is_whole)
 
 
-def _is_renamed(api: Api, held: pa.Table) -> bool:
-    """Renaming a project changes no issue's time. One that is not listed may only be closed."""
-    listed = {project["name"] for project in api.projects}
-    firsts = held.group_by("project").aggregate([("bug_id", "min")]).to_pylist()
-    for first in [it for it in firsts if it["project"] not in listed][:_MOST_ASKED_ABOUT]:
-        try:
-            issues = api.issues("", int(first["bug_id_min"]), 1).items
-        except BrokenReplyError:
-            continue
-        if not issues or issues[0].get("project", {}).get("name") != first["project"]:
-            return True
-    return False
-
-
 class _Walk:
-    def __init__(
-        self, api: Api, recorder: Recorder, version_field: str | None, since: datetime | None
-    ) -> None:
-        self._api, self._recorder, self._field, self._since = api, recorder, version_field, since
+    def __init__(self, api: Api, recorder: Recorder, roots: list[str], field: str | None) -> None:
+        self.since = None if recorder.position.get("is_whole") else recorder.since
+        self.names = {project["name"]: _categories(project) for project in api.projects}
+        self._api, self._recorder, self._roots, self._field = api, recorder, roots, field
         self._done: list[str] = list(recorder.position.get("done", []))
         self._next: int = recorder.position.get("next", 0)  # all lower ids have been read
         self._identifiers = {project["id"]: project["identifier"] for project in api.projects}
@@ -82,11 +70,11 @@ class _Walk:
             self._next = 0
             self._checkpoint()
 
-    def retry_rejected(self, roots: list[str]) -> None:
+    def ask_for(self, bug_ids: list[str]) -> None:
         recorder = self._recorder
-        for bug_id in filter(str.isdecimal, sorted(self._known_broken)):
+        for bug_id in filter(str.isdecimal, bug_ids):
             try:
-                for root in roots:
+                for root in self._roots:
                     if not recorder.is_listed(bug_id):
                         self._store(self._api.issues(root, int(bug_id), 1))
             except BrokenReplyError:
@@ -99,13 +87,16 @@ class _Walk:
             return
         if found := self._api.versions(self._identifiers.get(id_, str(id_))):
             self._recorder.store(VERSIONS, found.body, {"project": project.get("name")})
-            self._versions |= {str(it.get("id")): str(it.get("name")) for it in found.items}
+            versions = {str(it.get("id")): str(it.get("name")) for it in found.items}
+            self._versions |= versions
+            if project.get("name") in self.names:
+                self.names[project["name"]]["version"] = set(versions.values())
         self._asked_about.add(id_)
 
     def _step(self, project: str, size: int) -> bool:
         """Read up to `size` more issues, and say whether any are left."""
         try:
-            found = self._api.issues(project, self._next, size, self._since)
+            found = self._api.issues(project, self._next, size, self.since)
         except BrokenReplyError as error:
             if size == 1:
                 return self._step_over(project, error)
@@ -131,7 +122,7 @@ class _Walk:
         """Find the id of the next issue, which cannot be read, by where the count drops."""
 
         def left_from(first: int) -> int:
-            return self._api.count(project, first, self._since) or 0
+            return self._api.count(project, first, self.since) or 0
 
         left = left_from(self._next)
         if not left:
@@ -145,10 +136,10 @@ class _Walk:
         if self._broken_in_a_row > _MOST_BROKEN_IN_A_ROW:
             raise unwell(error)
         try:
-            self._api.issues(project, low, 1, self._since)
-        except BrokenReplyError as again:
+            self._api.issues(project, low, 1, self.since)
+        except BrokenReplyError:
             if left_from(self._next) == left == left_from(low):  # else the list has changed
-                self._recorder.reject(str(low), str(again))
+                self._recorder.reject(str(low), BREAKS_ITS_PAGE)
                 self._next = low + 1
                 self._checkpoint()
         return True
@@ -172,4 +163,9 @@ class _Walk:
         return self._api.closed_statuses()
 
     def _checkpoint(self) -> None:
-        self._recorder.checkpoint(done=self._done, next=self._next, is_whole=self._since is None)
+        self._recorder.checkpoint(done=self._done, next=self._next, is_whole=self.since is None)
+
+
+def _categories(project: dict[str, Any]) -> dict[str, set[str]]:
+    listed = project.get("issue_categories")
+    return {} if listed is None else {"component": {category["name"] for category in listed}}
