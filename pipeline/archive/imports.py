@@ -45,7 +45,7 @@ def import_files(
         batch.bundle_waiting()
     if not len(archive.table("records")):
         _refuse_emptiness([(page.name, page.parsed) for page in batch.pages])
-    for page in batch.pages:
+    for page in batch.in_order():
         entry = journal.append_page(page.format, page.packed.result(), page.name, page.context)
         archive.add(entry, page.parsed)
     if len(journal.entries) > journal.settled:
@@ -61,6 +61,7 @@ class _Batch:
         self._archive, self._packer = archive, packer
         self._archived = dict(_checksums(archive.journal))
         self._own_pages = {entry.get("name") for entry in archive.journal.entries}
+        self._order: dict[str, int] = {}
         self._waiting: list[tuple[Found, bytes]] = []
 
     def take(self, found: Found, body: bytes) -> None:
@@ -72,6 +73,7 @@ class _Batch:
         for file, content in members:
             if file.name in self._archived and self._archived[file.name] == checksum(content):
                 continue
+            self._order[file.name] = len(self._order)
             # A page's rejects go only when another page of its name follows.
             if file.name not in self._own_pages and may_be_bundled(content):
                 self._waiting.append((file, content))
@@ -95,6 +97,10 @@ class _Batch:
             files = [file for place, file in enumerate(files) if place not in odd]
         for found, body in files:
             self._add_alone(found, body)
+
+    def in_order(self) -> list[_Page]:
+        """That of the files, since of two equally new copies of a bug the later one wins."""
+        return sorted(self.pages, key=lambda page: self._order.get(page.name, -1))
 
     def _add_alone(self, found: Found, body: bytes) -> None:
         self.pages.append(self._page(FORMAT, found.name, body, {"in_folder": found.in_folder}))

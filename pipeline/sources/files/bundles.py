@@ -5,7 +5,6 @@ A bundle is their bytes as they were, between record separators, which JSON cann
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 from pipeline.formats.faults import NotAnExportError
 from pipeline.formats.json_documents import read_document
@@ -16,7 +15,7 @@ from pipeline.sources.records import Page, Parsed, Reject, combine
 
 _SEPARATOR = b"\x1e"
 _LARGEST = 2**17
-_OBJECT = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"')
+_OBJECT = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?\{\s*"')
 _UNIT = "file"
 
 
@@ -35,14 +34,14 @@ def misfits(parsed: Parsed) -> set[int]:
 
 def parse_bundle(page: Page) -> Parsed:
     # Only files with the same keys are read together, so that none changes how another is read.
-    alike: dict[tuple[Any, ...], Items] = {}
+    alike: dict[frozenset[str], Items] = {}
     odd = []
     for number, body in enumerate(page.body.split(_SEPARATOR) if page.body else (), 1):
         item = only_item(read_document(body))
         if item is None:
             odd.append(Reject(None, f"{_UNIT} {number}", "it does not hold exactly one bug"))
             continue
-        items = alike.get(keys := tuple(item)) or alike.setdefault(keys, Items(unit=_UNIT))
+        items = alike.get(keys := frozenset(item)) or alike.setdefault(keys, Items(unit=_UNIT))
         items.values.append(item)
         items.numbers.append(number)
     parts = [_parse_alike(items, page) for items in alike.values()]

@@ -26,14 +26,15 @@ def column_facts(columns: Columns, present: Collection[str], page: Page) -> list
         judged = {*layout.expected, *layout.headers.keys() & {"status"}, "closed_at"}
     missing = effects(judged | {"bug_id"}, present)
     unused = [heading[:40] for heading in dict.fromkeys(columns.unused)]
+    asked = _asked_for(columns, present, page)
     account = {
         "tracker": layout.tracker,
         "roles": {name: columns.heading(name)[:40] for name in columns.places},
         "unused": unused[:_MOST_UNUSED],
         "unused_count": len(unused),
         "missing": missing,
+        "warned": [name for name in missing if name in asked],
     }
-    asked = _asked_for(columns, present, page)
     return [Fact("columns", account), *lack(asked, present, unused if layout is GENERIC else ())]
 
 

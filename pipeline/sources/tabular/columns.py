@@ -15,6 +15,8 @@ from pipeline.sources.tabular.values import Rows, Sample, looks_dated
 
 T = TypeVar("T")
 
+_TELLING_CELLS = 200  # of a row, to judge whether it is the header
+
 
 def find_header(
     candidates: Iterable[tuple[T, Sequence[str]]],
@@ -27,14 +29,15 @@ def find_header(
     `below` gives the first rows under a candidate. Without it, only known headers count.
     """
     nearest: tuple[T, Columns] | None = None
+    best = (-1, 0)
     for key, cells in candidates:
         named = _match(cells, page, tracker)
         if {"bug_id", "opened_at"} <= named.places.keys():
             nearest = key, named
             break
-        is_row = "opened_at" not in named.places and any(map(looks_dated, cells))
-        if not is_row and (nearest is None or _likeness(named) > _likeness(nearest[1])):
-            nearest = key, named
+        is_row = "opened_at" not in named.places and any(map(looks_dated, cells[:_TELLING_CELLS]))
+        if not is_row and (likeness := _likeness(named)) > best:
+            nearest, best = (key, named), likeness
     if nearest is None:
         raise incomplete(None, page)
     key, columns = nearest
@@ -103,6 +106,8 @@ def _by_address(header: Sequence[str], sample: Sample) -> Layout | None:
     """The tracker that a column of links leads to."""
     hints = map(hint_of, header)
     links = [place for place, hint in enumerate(hints) if hint and hint.field == "url"]
+    # Links to pull requests alone are the bugs' fixes.
+    links = [at for at in links if any("/issues/" in link for link in sample.filled(at))]
     for layout in all_layouts().values():
         if layout.address and any(
             sample.matches(place, layout.address) and sample.is_full(place) for place in links
@@ -112,7 +117,7 @@ def _by_address(header: Sequence[str], sample: Sample) -> Layout | None:
 
 
 def _likeness(columns: Columns) -> tuple[int, int]:
-    hinted = {hint.field for hint in map(hint_of, columns.header) if hint}
+    hinted = {hint.field for hint in map(hint_of, columns.header[:_TELLING_CELLS]) if hint}
     filled = sum(bool(cell.strip()) for cell in columns.header)
     # A title may well be one word that names a field, such as "Summary".
     return len(hinted | columns.places.keys()) if filled > 1 else 0, filled

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from pipeline.formats.spellings import fold
 from pipeline.sources.tabular.header_words import Hint, hint_of
@@ -10,6 +11,7 @@ from pipeline.sources.tabular.values import Sample
 
 _OF_A_BUG = {"title", "status", "resolution", "severity", "kind", "closed_at"}
 _COUNTS = {"count", "counts", "bugs", "total", "n", "failures", "reports", "opened", "closed"}
+_MOST_DATES = 20  # columns whose dates are read to settle one field
 _NO_FILING = ("start", "due", "end", "target", "release", "plan", "deadline", "last", "month")
 
 
@@ -140,7 +142,7 @@ class _Search:
         """The free columns whose header names the field and whose values agree, best first."""
         found = [(at, hint) for at in self.free() if (hint := self._hints[at]) and hint[0] == name]
         if name in DATES:
-            found = [(place, hint) for place, hint in found if self._sample.may_hold_dates(place)]
+            found = [it for it in found[:_MOST_DATES] if self._sample.may_hold_dates(it[0])]
         elif name in ("severity", "kind"):
             found = [(place, hint) for place, hint in found if self._agrees(place, hint)]
         return sorted(found, key=lambda each: each[1].rank)
@@ -154,14 +156,15 @@ class _Search:
         return self._sample.speaks_of(place, hint.field)
 
     def _unexplained_dates(self) -> list[int]:
-        dated = [
+        dated = (
             place
             for place in self.free()
             if not self._hints[place]
             and not any(word in fold(self._header[place]) for word in _NO_FILING)
             and self._sample.shows_dates(place)
-        ]
-        return dated if any(map(self._sample.is_full, dated)) else []
+        )
+        found = list(islice(dated, _MOST_DATES))
+        return found if any(map(self._sample.is_full, found)) else []
 
     def _differing(self, places: list[int]) -> list[int]:
         return [at for at in places[1:] if not self._sample.say_the_same(at, places[0])]

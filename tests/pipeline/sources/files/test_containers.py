@@ -104,6 +104,8 @@ def test_a_link_to_the_fix_makes_no_pull_request():
         "number,state,created_at,pull_request\n1,closed,2022-01-01,https://x.example/k/t/pull/9\n"
     )
     assert bugs(text)["1"]["kind"] is None
+    own = "id,created,link\n1,2022-01-01,https://x.example/k/t/pull/9\n"
+    assert bugs(own)["1"]["kind"] is None
 
 
 def test_a_frame_keeps_its_values():
