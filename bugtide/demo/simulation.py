@@ -134,7 +134,7 @@ def _bugs(
             assignee=f"maintainer{random.integers(6)}@example.org",
         )
         resolution = _choose(random, _RESOLUTIONS)
-        if bug.severity in ("critical", "grave"):  # nobody leaves these open for good
+        if bug.severity == "critical":  # nobody leaves these open for good
             resolution = resolution or "FIXED"
         closed = _moment(day + _MEDIAN_DAYS_TO_FIX.get(bug.severity, 30) * random.lognormal(0, 1.2))
         if resolution and closed < NOW:

@@ -78,10 +78,12 @@ def releases(folder):
         *filings([1] * 48, project="worse", version="1.0", component="net"),
         *filings([24] * 12, 2018, project="worse", version="2.0", component="net"),
         *filings([1] * 12, 2018, project="worse", version="2.0", severity="critical"),
-        *filings([30] * 42, project="stopped"),
+        *fixed_after(4, filings([30] * 42, project="stopped")),
     ]
-    swept = {"status": "fixed", "closed_at": "2018-06-15 12:00:00", "project": "swept"}
-    old = filings([5] * 36, **swept) + filings([2] * 20 + [30] * 8 + [2] * 20, project="surge")
+    swept = {"status": "fixed", "closed_at": "2019-01-15 12:00:00", "project": "swept"}
+    old = filings([4] * 36, 2016, **swept) + filings(
+        [2] * 20 + [30] * 8 + [2] * 20, project="surge"
+    )
     sources = {
         "main": saved(folder, "main", rows),
         "old": saved(folder, "old", old, closed_at_quality="estimated"),

@@ -86,7 +86,7 @@ def test_a_silence_is_marked_on_the_chart_and_beside_the_forecast(reader):
 
 def test_a_bulk_edit_withholds_the_time_to_fix_but_not_the_share(reader):
     view = reader.project("old", "swept")
-    for words in ("Not known", "100% were ever fixed", "Bulk edit, 15 Jun 2018"):
+    for words in ("Not known", "100% were ever fixed", "Bulk edit, 15 Jan 2019"):
         expect(fact(view, "Time to fix")).to_contain_text(words)
     expect(reader.figure("Backlog").locator(LEGEND).last).to_have_text("Bulk edit")
 
@@ -111,7 +111,7 @@ def test_the_terminal_and_the_notebook_give_the_same_answers(releases_snapshot):
         "60 bugs in its first 12 months, against 240",
         "2.0 has 12 open critical bugs.",
         "Where to look net 81% of all",
-        "Time to fix Not known [Bulk edit, 15 Jun 2018] 100% were ever fixed.",
+        "Time to fix Not known [Bulk edit, 15 Jan 2019] 100% were ever fixed.",
     ):
         assert words in out
     assert "<td>2.0 (more bugs than 1.0)</td>" in api.Snapshot(releases_snapshot)._repr_html_()

@@ -47,6 +47,10 @@ def test_a_hardware_study_ranks_its_packages(reader, demo_snapshot):
     first = outlooks.query("source == 'simulated-debian'").nlargest(1, "median").iloc[0]
     ranking = reader.study("packages-on-a-server").get_by_role("table", name="Bugs expected")
     cells = ranking.locator("tbody tr").first.locator("th, td").all_text_contents()
+    bugs = pd.read_parquet(demo_snapshot.parents[1] / "tables" / "bugs")
+    grave = bugs.query("project == 'kernel' and severity == 'critical' and outcome == 'open'")
+    row = reader.page.get_by_role("table", name="release-critical").locator("tr", has_text="kernel")
+    assert set(re.findall(r"9\d{5}", row.locator("small").inner_text())) == set(grave.bug_id)
     assert cells[:2] == [first.project, f"{first['median']:.0f}"]
 
 

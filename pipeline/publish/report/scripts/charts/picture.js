@@ -22,7 +22,12 @@ export function pictureOf(chart, width, hidden = new Set()) {
   const pointer = hasBars(chart)
     ? Plot.pointerY({ x: ({ y }) => y / 2, y: "x", maxRadius: 15 })
     : Plot.pointerX({ x: "x", y: "y" });
-  const tip = { ...pointer, title: (point) => hoverText(chart, point), lineWidth: 22 };
+  const tip = {
+    ...pointer,
+    title: (point) => hoverText(chart, point),
+    lineWidth: 22,
+    lineHeight: 1.25,
+  };
   if (chart.x.months && !chart.x.every) scales.x.label = null;
   return Plot.plot({
     ...scales,
