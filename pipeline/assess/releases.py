@@ -11,7 +11,7 @@ from pipeline.assess.catalogue import Catalogue, UnknownProjectError
 from pipeline.assess.days import day_of
 from pipeline.assess.screening import Screened, ScreenedSource
 from pipeline.assess.source_bugs import SourceBugs
-from pipeline.assess.succession import Release, settle
+from pipeline.assess.succession import FEWEST_BUGS, Release, settle
 from pipeline.assess.versions import Maturity, Version, matches, maturity, oldest_version
 from pipeline.config import sections
 
@@ -64,13 +64,16 @@ def _by_version(source: ScreenedSource, versions: Sequence[Version | None]) -> l
     rows, ranks = rows[order], ranks[order]
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     # A line's final versions sort before its previews and branches.
-    is_final = np.array([version.maturity is Maturity.FINAL for version in known])[ranks]
+    says_final = np.array([version.maturity is Maturity.FINAL for version in known])[ranks]
+    finals, sizes = np.add.reduceat(says_final, starts, dtype=int), np.diff([*starts, len(rows)])
+    # A few slips of the pen do not turn a branch into a release.
+    is_slip = says_final & np.repeat(finals < np.minimum(FEWEST_BUGS, sizes / 2), sizes)
     lines = zip(
         owners[order][starts].tolist(),
         starts.tolist(),
         [*starts[1:].tolist(), len(rows)],
-        np.minimum.reduceat(ranks, starts).tolist(),
-        np.maximum.reduceat(np.where(is_final, ranks, -1), starts).tolist(),
+        np.minimum.reduceat(np.where(is_slip, len(known), ranks), starts).tolist(),
+        np.maximum.reduceat(np.where(says_final & ~is_slip, ranks, -1), starts).tolist(),
         strict=True,
     )
     for owner, own_lines in groupby(lines, key=lambda line: line[0]):
@@ -85,11 +88,11 @@ def _by_version(source: ScreenedSource, versions: Sequence[Version | None]) -> l
             elif oldest.maturity is not Maturity.FINAL:
                 release.kind = "branch" if oldest.maturity is Maturity.BRANCH else "pre-release"
             found[owner].append(release)
-        # A release too new to have a bug is still the current one.
+        # A release too new to have a bug is still the current one; a far higher number is none.
         found[owner] += [
             Release(version.line, rows[:0], day, "tracker")
             for version, day in sorted(dates.values())
-            if version[:2] > oldest[:2]
+            if oldest[:2] < version[:2] < (oldest.major + 2, 0)
         ]
     return found
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.assess.screening import Screened
 
-_FEWEST_BUGS = 5  # without a date, fewer may be no more than a slip of the pen
+FEWEST_BUGS = 5  # without a date, fewer may be no more than a slip of the pen
 _FIRST_DAYS = 180
 _SHARE_IN_USE = 1 / 3  # of the project's bugs in its first days, once users have it
 _EARLY_SHARE = 0.1
@@ -56,7 +56,7 @@ def settle(one: Screened, releases: list[Release]) -> None:
         if _start(release) >= _start(out[-1]) and _is_little_used(one, release, out):
             release.kind = "pre-release"
     out = [release for release in out if release.kind == "release"]
-    for release in takewhile(lambda release: out and release is not out[-1], reversed(releases)):
+    for release in takewhile(lambda r: out and r is not out[-1], reversed(releases)):
         if release.kind == "release":  # a few bugs against a number beyond the newest
             release.kind = "pre-release"
     for release in releases:
@@ -76,11 +76,11 @@ def _establish(releases: list[Release]) -> None:
     """Where many small releases followed the last large one, the latest of them counts too."""
     later: list[Release] = []
     for release in releases:
-        is_large = len(release.rows) >= _FEWEST_BUGS
+        is_large = len(release.rows) >= FEWEST_BUGS
         release.is_established = is_large or release.is_configured or release.basis != "estimated"
         if release.kind == "release":
             later = [] if release.is_established else [*later, release]
-    if sum(len(release.rows) for release in later) >= _FEWEST_BUGS:
+    if sum(len(release.rows) for release in later) >= FEWEST_BUGS:
         max(reversed(later), key=_start).is_established = True
 
 

@@ -13,6 +13,7 @@ ROWS = (
     + spread([0, 1, 0, 1, 0, 0, 0, 0, 0, 1], version="1.1.2")
     + spread([0] * 18 + [n // 3 for n in LIFE], version="1.1.0", severity="critical")
     + spread([2] * 48, version="1.2-HEAD")
+    + spread([0] * 40 + [1], version="1.2")
 )
 
 
@@ -83,7 +84,7 @@ def test_many_small_releases_succeed_a_large_one(tmp_path):
 
 def test_the_trackers_dates_beat_the_estimate(tmp_path, monkeypatch):
     dates = {"1.0.1": "2016-01-01", "1.1.0-rc1": "2016-02-01", "1.1.0": "2016-08-01"}
-    dates |= {"2.0": "2018-12-20", "2.1": "2019-06-01"}
+    dates |= {"2.0": "2018-12-20", "2.1": "2019-06-01", "2018 Q4": "2018-12-21"}
     with_manifest(monkeypatch, release_dates={"frob": dates})
     run = assessed(tmp_path)
     releases = run.table("releases", "release")
