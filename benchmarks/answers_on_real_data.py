@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import bugtide
+from benchmarks.answers_verdicts import verdicts
 from benchmarks.reference import reference
 from models.forecast import forecast
 from models.shares import share_out
@@ -22,6 +23,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         workspace = bugtide.analyze(files, out=Path(folder) / "results")
         bugs, releases = workspace.table("bugs"), workspace.snapshot().table("releases")
+        verdicts(Path(folder) / "results" / "config.yaml")
     bugs = bugs[bugs["excluded_reason"].isna()]
     _starts(bugs, releases)
     _components(bugs)

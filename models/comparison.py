@@ -21,6 +21,7 @@ _ONSET_PACE = 0.5  # of the pace in the busiest stretch
 _USUAL_DISPERSION, _USUAL_WEIGHT = 1.5, 3
 # Scatter beyond Poisson's comes from surges, which last, and so weigh more in a sum.
 _SURGE_WEIGHT = 2.5
+_GUESSED_START = 1.3  # times the variance
 _FEWEST_TESTED = 5  # bugs; rarer cases could show nothing, and would only raise the bar
 _LEAST_GROWTH = 1.25
 
@@ -52,14 +53,17 @@ def onsets(days: Array, releases: NDArray[np.intp]) -> Array:
     return days[runs.argmax(np.where(in_time, pace * times - so_far, -np.inf))]
 
 
-def compare_counts(first: Array, second: Array) -> Ratios:
-    """The ratio of two rows' sums. Their columns are the same ages, over which both may vary."""
+def compare_counts(first: Array, second: Array, guessed: NDArray[np.bool_] | bool = False) -> Ratios:
+    """The ratio of two rows' sums. Their columns are the same ages, over which both may vary.
+
+    Where the ages rest on `guessed` starts, the interval is wider.
+    """
     totals = first.sum(axis=1), second.sum(axis=1)
     squares, freedom = _scatter(first, first + second)
     inflation, freedom = _inflation(squares, freedom)
     quantile = 1 - _SIGNIFICANCE / 2
     inflation *= (special.stdtrit(freedom, quantile) / special.ndtri(quantile)) ** 2
-    return _ratios(*totals, inflation)
+    return _ratios(*totals, inflation * np.where(guessed, _GUESSED_START, 1))
 
 
 def compare_shares(first: Array, first_of: Array, second: Array, second_of: Array) -> Ratios:

@@ -126,7 +126,8 @@ def _comparisons(source: ScreenedSource, ages: _Ages) -> Iterator[dict[str, Any]
     monthly = (ages.bugs[both, :_COMPARED_MONTHS] * within).astype(float)
     bugs, critical = monthly.sum(axis=2), (ages.critical[both, :_COMPARED_MONTHS] * within).sum(2)
     some = np.maximum(bugs, 1)
-    by_count = _figures(compare_counts(*monthly), bugs, months > 0)
+    guessed = np.array([r.basis == "estimated" for r in ages.releases])[both].any(axis=0)
+    by_count = _figures(compare_counts(monthly[0], monthly[1], guessed), bugs, months > 0)
     shares = compare_shares(critical[0], some[0], critical[1], some[1])
     by_share = _figures(shares, critical / some, (bugs.min(axis=0) > 0) & critical.any(axis=0))
     counts = zip(months.tolist(), bugs.T.astype(int).tolist(), critical.T.tolist(), strict=True)
@@ -138,6 +139,9 @@ def _comparisons(source: ScreenedSource, ages: _Ages) -> Iterator[dict[str, Any]
         case = Comparison(
             one, release, previous, int(ages.age[new]), int(ages.before_start[new]), *counted
         )
+        for figures in (of_bugs, of_share) if release.may_not_be_out else ():
+            if figures.get("verdict") in ("lower", "higher"):
+                figures["verdict"] = None
         key = {**one.project.key, "release": release.name, "previous": previous.name}
         key["months"] = case.months
         yield {**key, "measure": "bugs", **of_bugs, "sentence": bugs_sentence(case, of_bugs)}

@@ -9,6 +9,7 @@ from pipeline.assess.releases import Release
 from pipeline.assess.screening import Screened
 
 _WIDEST_RANGE = 10
+_NOT_OUT = "no verdict, as too few bugs against its patch versions show that it is out"
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,7 @@ def critical_sentence(case: Comparison, figures: Mapping[str, Any]) -> str:
         "lower": "a clearly smaller share",
         "higher": "a clearly larger share",
         "unclear": "no clear difference",
+        None: _NOT_OUT,
     }[figures["verdict"]]
     return (
         f"Critical ones were {case.critical[0]:,} ({figures['value']:.0%}), against "
@@ -51,6 +53,8 @@ def critical_sentence(case: Comparison, figures: Mapping[str, Any]) -> str:
 
 def _difference(figures: Mapping[str, Any]) -> str:
     ratio, lower, upper = figures["ratio"], figures["lower"], figures["upper"]
+    if figures["verdict"] is None:
+        return _NOT_OUT
     is_clear = figures["verdict"] != "unclear"
     if not 0 < ratio < math.inf:
         return ("clearly more" if ratio else "clearly fewer") if is_clear else "too little to tell"

@@ -68,19 +68,22 @@ def _by_version(source: ScreenedSource, versions: Sequence[Version | None]) -> l
     finals, sizes = np.add.reduceat(says_final, starts, dtype=int), np.diff([*starts, len(rows)])
     # A few slips of the pen do not turn a branch into a release.
     is_slip = says_final & np.repeat(finals < np.minimum(FEWEST_BUGS, sizes / 2), sizes)
+    lowests = np.minimum.reduceat(np.where(is_slip, len(known), ranks), starts)
+    is_packaged = np.array([version.is_packaged for version in known])[ranks]
+    is_patch = says_final & ~is_slip & ((ranks > np.repeat(lowests, sizes)) | is_packaged)
     lines = zip(
         owners[order][starts].tolist(),
         starts.tolist(),
         [*starts[1:].tolist(), len(rows)],
-        np.minimum.reduceat(np.where(is_slip, len(known), ranks), starts).tolist(),
-        np.maximum.reduceat(np.where(says_final & ~is_slip, ranks, -1), starts).tolist(),
+        lowests.tolist(),
+        np.add.reduceat(is_patch, starts, dtype=int).tolist(),
         strict=True,
     )
     for owner, own_lines in groupby(lines, key=lambda line: line[0]):
         dates = _first_dates(source.projects[owner].project.release_dates)
-        for _, first, last, lowest, highest in own_lines:
+        for _, first, last, lowest, patched in own_lines:
             oldest = known[lowest]
-            release = Release(oldest.line, rows[first:last], has_patches=highest > lowest)
+            release = Release(oldest.line, rows[first:last], patched=patched)
             dated = dates.get(oldest.line)
             # The date of 2.4.7 is not that of 2.4, if bugs name 2.4.1.
             if dated and (oldest.maturity is not Maturity.FINAL or dated[0].patch <= oldest.patch):

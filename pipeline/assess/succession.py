@@ -13,6 +13,7 @@ _FIRST_DAYS = 180
 _SHARE_IN_USE = 1 / 3  # of the project's bugs in its first days, once users have it
 _EARLY_SHARE = 0.1
 _SAME_WEEK = 7
+_FEWEST_PATCHED = 3  # fewer may be older bugs that were given a later version
 _RENUMBERED = 730  # days; a higher number that began this much earlier is from an old scheme
 
 
@@ -24,16 +25,21 @@ class Release:
     basis: str = "estimated"
     end: float = math.inf
     kind: str = "release"
-    has_patches: bool = False  # bugs name more than one final version of it
+    patched: int = 0  # its bugs that name a later final version than its first, or a package
     is_configured: bool = False
     is_established: bool = False
     is_current: bool = False
     predates_records: bool = False  # its estimated start is no more than where they begin
+    may_not_be_out: bool = False  # it is current, but lacks the patch versions of earlier ones
     previous: "Release | None" = None
 
     @property
+    def has_patches(self) -> bool:
+        return self.patched >= _FEWEST_PATCHED
+
+    @property
     def is_in_doubt(self) -> bool:
-        """Whether nothing but bugs against a single version says that it is out."""
+        """Whether nothing but bugs against its first version says that it is out."""
         return self.basis == "estimated" and not self.has_patches and not self.is_configured
 
 
@@ -69,7 +75,10 @@ def settle(one: Screened, releases: list[Release]) -> None:
         release.predates_records = is_first and release.basis == "estimated"
     if out:
         recently = max(map(_start, out)) - _RENUMBERED
-        next(r for r in reversed(out) if _start(r) >= recently).is_current = True
+        current = next(r for r in reversed(out) if _start(r) >= recently)
+        current.is_current = True
+        if current.basis == "estimated" and not current.is_configured:
+            current.may_not_be_out = current.patched < FEWEST_BUGS <= max(r.patched for r in out)
 
 
 def _establish(releases: list[Release]) -> None:

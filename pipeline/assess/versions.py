@@ -10,6 +10,7 @@ _NUMBERED = re.compile(
     r"(?:^|[\s,;])[vV]?(?:\d+:)?(\d{1,9})(\.\d{1,9})?(?=([^\s,;]*(?: [A-Za-z]+\d*(?![\w.]))?))"
 )
 _PATCH = re.compile(r"\.(\d{1,9})")
+_REVISION = re.compile(r"-\d")
 _BRANCH = re.compile(r"(?<![a-z])(head|trunk|master|main|unstable|nightly)(?![a-z])", re.I)
 _PREVIEW = re.compile(r"(?<![a-z])(alpha|beta|rc|pre|preview|dev|snapshot|m(?=\d))(?![a-z])", re.I)
 
@@ -29,6 +30,11 @@ class Version(NamedTuple):
     maturity: Maturity
     patch: int
     rest: str
+
+    @property
+    def is_packaged(self) -> bool:
+        """Whether it has a distribution's revision, as `2.4.7-1` does, and so was shipped."""
+        return bool(_REVISION.search(self.rest))
 
 
 def oldest_version(versions: str) -> Version | None:

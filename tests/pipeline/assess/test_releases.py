@@ -134,3 +134,10 @@ def test_a_sliver_of_a_month_makes_no_peak(tmp_path):
     named = {"frob": {"1.0": {"versions": ["1.0"], "start": "2015-01-31"}}}
     series = assessed(tmp_path, rows, releases=named).table("series", "name").loc["1.0"]
     assert (series["peak_rate"], series["peak_month"]) == (24, date(2015, 3, 1))
+
+
+@pytest.mark.parametrize(("version", "verdict"), [("2.0.0", None), ("2.0.0-1", "higher")])
+def test_a_busy_version_gets_no_verdict_until_it_is_known_to_be_out(tmp_path, version, verdict):
+    rows = ROWS + spread([0] * 42 + [60] * 6, version=version)
+    current = assessed(tmp_path, rows).summary["projects"][0]["current_release"]
+    assert (current["release"], current["comparison"]["verdict"]) == ("2.0", verdict)
