@@ -42,7 +42,9 @@ def verdicts(config_file: Path) -> None:
     )
 
 
-def _comparisons(source: ScreenedSource, cut: datetime, dates: dict[str, dict[str, str]]) -> pd.DataFrame:
+def _comparisons(
+    source: ScreenedSource, cut: datetime, dates: dict[str, dict[str, str]]
+) -> pd.DataFrame:
     def as_it_stood(one: Screened) -> Screened:
         known = dates[one.project.name.upper()]
         rows = one.rows[source.bugs.opened_at[one.rows] < cut.replace(tzinfo=None)]

@@ -53,7 +53,9 @@ def onsets(days: Array, releases: NDArray[np.intp]) -> Array:
     return days[runs.argmax(np.where(in_time, pace * times - so_far, -np.inf))]
 
 
-def compare_counts(first: Array, second: Array, guessed: NDArray[np.bool_] | bool = False) -> Ratios:
+def compare_counts(
+    first: Array, second: Array, guessed: NDArray[np.bool_] | bool = False
+) -> Ratios:
     """The ratio of two rows' sums. Their columns are the same ages, over which both may vary.
 
     Where the ages rest on `guessed` starts, the interval is wider.

@@ -77,7 +77,8 @@ def settle(one: Screened, releases: list[Release]) -> None:
         recently = max(map(_start, out)) - _RENUMBERED
         current = next(r for r in reversed(out) if _start(r) >= recently)
         current.is_current = True
-        if current.basis == "estimated" and not current.is_configured:
+        is_young = _start(current) > one.until - 2 * _FIRST_DAYS
+        if is_young and current.basis == "estimated" and not current.is_configured:
             current.may_not_be_out = current.patched < FEWEST_BUGS <= max(r.patched for r in out)
 
 

@@ -116,7 +116,7 @@ RELEASE_COMPARISONS = Table(
         Column(
             "verdict",
             "string",
-            "`unclear` if that interval holds 1; null if they cannot be compared, or it may not be out.",
+            "`unclear` if that interval holds 1; null if it cannot be told, or may not be out.",
             values=("lower", "higher", "unclear"),
         ),
         Column("sentence", "string", "The same in words.", required=True),
