@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +12,18 @@ import pyarrow.compute as pc
 from pipeline.archive.journal import pack
 from pipeline.archive.news import Known
 from pipeline.archive.parsed import ParsedArchive
+from pipeline.archive.planning import EarlierWalks
 from pipeline.archive.shrinkage import refuse_shrinkage
 from pipeline.archive.state import ArchiveState, archive_state
 from pipeline.archive.walk import Walk
 from pipeline.config.sources import LiveSource
-from pipeline.errors import InputError, SourceError
+from pipeline.errors import SourceError
 from pipeline.progress import Progress
 from pipeline.sources.client import Client
 from pipeline.sources.records import Parsed, Reject
 from pipeline.sources.walks.names import finds_any
 from pipeline.workspace.storage import read_disposable_json, write_json
 
-# An edit can become visible well after its own timestamp, where an index or a replica lags.
-_MARGIN = timedelta(hours=1)
 _MOST_UNREADABLE = 10
 
 
@@ -51,21 +50,22 @@ class ArchiveRecorder:
         self._source, self._client = source, client
         self._sweep, self._progress = sweep, progress
         self._deferred = notes.with_suffix(".deferred.json")
-        self._quiet = notes.with_suffix(".quiet.json")
         self._last_state: tuple[int, ArchiveState] | None = None
         self._before = self._state().present
         self._warnings: list[str] = []
         self._doubt: str | None = None
 
-        self._last = self._journal.commits[-1] if self._journal.commits else {}
-        self._refuse_lost_key()
+        self._earlier = EarlierWalks(self._journal.commits, notes.with_suffix(".quiet.json"))
+        self._last, has_key = self._earlier.last, bool(client.key)
+        self._earlier.refuse_lost_key(source, has_key=has_key)
         plan = {"url": source.url, "scope": source.scope(), "after": self._last.get("chain")}
         self._walk = Walk(notes, plan, len(self._journal.entries))
         if self._walk.resumed and sweep.full and self._walk.since:
             self._walk.discard()
             self._walk = Walk(notes, plan, len(self._journal.entries))
-        if not self._walk.resumed:
-            self._walk.since = None if self._sweep_is_due() else self._first_unseen_change()
+        sweeps = sweep.full or self._earlier.sweep_is_due(source, has_key=has_key)
+        if not (self._walk.resumed or sweeps) and len(self._before):
+            self._walk.since = self._earlier.first_unseen_change(self._before)
         self.resumed = self._walk.resumed
         self._known = Known(self._state(), sweeping=self.since is None)
 
@@ -79,10 +79,7 @@ class ArchiveRecorder:
 
     @property
     def last_walk(self) -> datetime | None:
-        if not self._last:
-            return None
-        quiet = read_disposable_json(self._quiet).get(self._last["chain"])
-        return datetime.fromisoformat(quiet or self._last["started_at"]) - _MARGIN
+        return self._earlier.seen_until
 
     @property
     def position(self) -> Mapping[str, Any]:
@@ -200,47 +197,16 @@ class ArchiveRecorder:
                 warnings=self._warnings,
             )
             self._archive.add(entry, Parsed())
-        else:  # the archive stays as it is, yet the next walk need not look back so far
-            write_json(self._quiet, {self._last["chain"]: started_at})
+        else:
+            self._earlier.note_quiet_walk(started_at)
         self._walk.discard()
         self.committed = True
-
-    def _refuse_lost_key(self) -> None:
-        variable = self._source.api_key_env
-        if variable and self._last.get("with_key") and not self._client.key:
-            raise InputError(
-                f"{variable} is not set, though the last refresh had a key, so private bugs would "
-                "vanish. Set it, or take api_key_env out of the config to go on without one."
-            )
 
     def _state(self) -> ArchiveState:
         length = len(self._journal.entries)
         if self._last_state is None or self._last_state[0] != length:
             self._last_state = length, archive_state(self._archive, length)
         return self._last_state[1]
-
-    def _sweep_is_due(self) -> bool:
-        sweeps = [commit["at"] for commit in self._journal.commits if commit.get("full")]
-        if self._sweep.full or not sweeps or not len(self._before):
-            return True
-        age = datetime.now(UTC) - datetime.fromisoformat(sweeps[-1])
-        doubted = [bool(commit.get("doubt")) for commit in self._journal.commits[-2:]]
-        return (
-            age > timedelta(days=self._source.sweep_days)
-            or self._last.get("url") != self._source.url
-            or self._last.get("scope") != self._source.scope()
-            # Once only, or a tracker that always miscounts would be swept in every refresh.
-            or doubted in ([True], [False, True])
-            # A key can reveal bugs that last changed long ago.
-            or bool(self._client.key and not self._last.get("with_key"))
-        )
-
-    def _first_unseen_change(self) -> datetime | None:
-        # Reaching back to the newest change held costs nothing, and outlasts a lagging index.
-        newest, last_walk = pc.max(self._before["updated_at"]).as_py(), self.last_walk
-        if newest and last_walk:
-            return min(last_walk, newest.replace(microsecond=0) + timedelta(seconds=1))
-        return last_walk
 
     def _vanished(self, *, complete: bool) -> set[str]:
         if not complete and not self._walk.departed:

@@ -21,6 +21,7 @@ STEPS_TO_CLOSE_IN = 12  # on a record that fails its page
 
 _MOST_OVERLAP = 5  # rows, unless searches have failed to meet
 _LEAP = 50  # times the usual step between two rows
+_BULK_EDIT = timedelta(hours=1)
 _MOST_PASSES = 20
 _MOST_EMPTY_PAGES = 100
 
@@ -148,7 +149,9 @@ class StretchReader:
             if end >= overlap and times[end - overlap] > floor:
                 stretch.onward = times[end - overlap]
                 stretch.anchors = rows[times.index(stretch.onward) : end][-overlap:]
-                stretch.leaps = 0 < leap <= end - overlap
+                # One bulk edit that fills the stretch shows no leap but that from the cursor.
+                is_one_edit = self.cursor < times[0] and stretch.onward - times[0] < _BULK_EDIT
+                stretch.leaps = 0 < leap <= end - overlap or is_one_edit
                 return
         if ended and times and times[-1] > floor:
             stretch.onward = times[-1]  # only to check that the list does end here

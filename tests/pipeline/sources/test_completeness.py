@@ -77,11 +77,14 @@ def test_a_tracker_that_lags_reorders_and_changes_during_the_walk(start, name, s
 
 
 @by_change
-@pytest.mark.parametrize(("late", "catches_up"), [(1, False), (7, True), (45, False), (45, True)])
+@pytest.mark.parametrize("catches_up", [False, True])
+@pytest.mark.parametrize(
+    "late", [slice(29, 30), slice(23, 30), slice(3, 48), slice(0, 30)], ids=str
+)
 def test_late_times_at_the_end_of_a_page_skip_nothing(start, name, late, catches_up):
     rig = start(name, 120)
     rig.tracker.cap = 30
-    edit_behind_the_index(rig, in_list_order(rig)[max(30 - late, 3) :][:late])
+    edit_behind_the_index(rig, in_list_order(rig)[late])
 
     def catch_up_once_they_were_sent(reply):
         if catches_up and b"!" in reply.body:

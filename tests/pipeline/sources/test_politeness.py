@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from email.utils import format_datetime
 from itertools import pairwise
 
@@ -75,11 +76,12 @@ def test_threads_and_processes_together_spend_exactly_the_budget(tmp_path):
     )
 
     def spend_all(workspace):
-        for spent in range(99):
-            try:
+        spent = 0
+        with suppress(PausedError):
+            while spent <= 60:
                 Budget(tmp_path / workspace, 0, 60, None).spend("http://one.example:8080")
-            except PausedError:
-                return spent
+                spent += 1
+        return spent
 
     command = [sys.executable, "-c", spender, tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as other:
