@@ -14,11 +14,11 @@ _RENAMEABLE = ("project", "component", "version")
 
 
 def rewind(
-    bugs: pa.Table, changes: pa.Table, cutoff: datetime, state: ArchiveState | None = None
+    bugs: pa.Table, changes: pa.Table, cutoff: datetime, state: ArchiveState
 ) -> tuple[pa.Table, pa.Table]:
     """The bugs filed before `cutoff` with later edits undone, and the edits made before it."""
     mined = pc.unique(bugs["project"]).to_pylist()
-    if state and len(state.former):
+    if len(state.former):
         bugs = pa.concat_tables([bugs, state.former], promote_options="default")
     bugs = bugs.filter(pc.field("opened_at") < cutoff)
     later = changes.filter(pc.field("at") >= cutoff)
@@ -32,7 +32,7 @@ def rewind(
     for field in _FIELDS:
         columns[field] = pc.coalesce(value_then(field), bugs[field])
     for field in _RENAMEABLE:
-        if state and (today := renames(state, field)):
+        if today := renames(state, field):
             renamed = lookup(columns[field], pa.array(today), pa.array(today.values()))
             columns[field] = pc.coalesce(renamed, columns[field])
     resolution = value_then("resolution")
@@ -50,13 +50,11 @@ def rewind(
     return pa.table(columns).filter(belonged), changes.filter(pc.field("at") < cutoff)
 
 
-def _unmined(
-    projects: list[str | None], mined: list[str | None], state: ArchiveState | None
-) -> list[str]:
+def _unmined(projects: list[str | None], mined: list[str | None], state: ArchiveState) -> list[str]:
     """Those from which bugs were moved in later, and whose other bugs are unknown."""
-    wanted = {name.casefold() for name in [*mined, *(state.wanted if state else ())] if name}
+    wanted = {name.casefold() for name in [*mined, *state.wanted] if name}
     others = [name for name in projects if name and name.casefold() not in wanted]
-    if state and (lists := state.facts.get("site-projects")):
+    if lists := state.facts.get("site-projects"):
         # A name that the site no longer has may be a mined project's, so its bugs stay.
         return [name for name in others if name in lists[-1]["names"]]
     return others
