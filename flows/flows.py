@@ -98,7 +98,7 @@ class _FlowStages(Stages):
         # Prefect would walk all through a batch given as an argument, but not into a partial.
         runner = self.config.runner
         # Its own process runner would start a temporary server in every worker, hence our pool.
-        with worker_pool(1 if runner.dask_scheduler else min(runner.workers, len(batches))) as pool:
+        with worker_pool(1 if runner.dask_scheduler else self.workers_for(batches)) as pool:
             work = partial(_in_pool, pool) if pool else assess_batch
             jobs = [partial(work, batch) for batch in batches]
             if pool or runner.dask_scheduler:

@@ -24,11 +24,13 @@ from pipeline.discretise.stage import observed_until, write_tables
 from pipeline.errors import BugtideError, InputError
 from pipeline.progress import SILENT, Progress
 from pipeline.publish.stage import publish, sound_latest
-from pipeline.workers import worker_pool
+from pipeline.workers import available_cores, worker_pool
 from pipeline.workspace.health import Health
 from pipeline.workspace.manifests import drop_unconfigured, tables_hold
 from pipeline.workspace.snapshots import Snapshot
 from pipeline.workspace.versions import software
+
+_SERIES_WORTH_A_WORKER = 1000  # which take about as long as a worker needs to start
 
 
 @dataclass(frozen=True)
@@ -127,8 +129,12 @@ class Stages:
         return assess(self.config, gather_inputs(self.config), self.map, reusable, self.progress)
 
     def map(self, batches: Sequence[Batch]) -> Iterable[Results]:
-        with worker_pool(min(self.config.runner.workers, len(batches))) as pool:
+        with worker_pool(self.workers_for(batches)) as pool:
             yield from (pool.map if pool else map)(assess_batch, batches)
+
+    def workers_for(self, batches: Sequence[Batch]) -> int:
+        repaid = sum(len(batch.series) for batch in batches) // _SERIES_WORTH_A_WORKER
+        return min(self.config.runner.workers or min(available_cores(), repaid), len(batches))
 
     def publish(self, staged: Path) -> Path:
         self.progress.update("publishing", 0, 1)

@@ -1,4 +1,6 @@
 import os
+import re
+import sys
 from collections import Counter
 from uuid import uuid4
 
@@ -20,6 +22,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def _keep_to_loopback(event, arguments):
+    """An example's real address must not be looked up, whatever a test forgets to replace."""
+    if event == "socket.getaddrinfo":
+        host = arguments[0]
+    elif event == "socket.connect" and isinstance(arguments[1], tuple):
+        host = arguments[1][0]
+    else:
+        return
+    if host and not re.fullmatch(r"localhost|::1|127(\.\d+){3}", os.fsdecode(host)):
+        pytest.fail(f"Tests talk to loopback only, not to {host!r}.")
+
+
+sys.addaudithook(_keep_to_loopback)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -63,7 +64,8 @@ def test_commands(page, tmp_path, monkeypatch):
             }
             assert bugtide(*arguments, *filter(None, [extra.get(arguments[0])])).out
             if arguments[0] == "init":  # in place of the reader's edit; its trackers are real
-                write_config(tmp_path.joinpath(*arguments[1:]), local)
+                folder = takewhile(lambda word: not word.startswith("-"), arguments[1:])
+                write_config(tmp_path.joinpath(*folder), local)
 
 
 @pages_with("yaml")

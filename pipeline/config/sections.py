@@ -99,7 +99,7 @@ class Schedule(Section):
 
 
 class Runner(Section):
-    workers: int = Field(default=1, ge=1)
+    workers: int | None = Field(default=None, ge=1)  # else as many as the work repays
     dask_scheduler: Text | None = None
 
 

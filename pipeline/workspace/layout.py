@@ -48,7 +48,7 @@ class Workspace:
 
     @property
     def state(self) -> Path:
-        """Sources' health, half-finished walks and hosts' request budgets."""
+        """Sources' health, half-finished walks, and the checks that fail."""
         return self.root / "state"
 
     @property
