@@ -75,8 +75,7 @@ def _tried_live(
         try:
             trial = _try_out(source, client)
         except BugtideError as error:
-            blames_key = isinstance(error, SourceError) and client.key_advice() in str(error)
-            key = "refused" if client.key and blames_key else finding.key
+            key = "refused" if _blames_key(error, client) else finding.key
             return _failed(replace(finding, key=key, notes=()), error)
     if client.key and trial.key_accepted:
         finding = replace(finding, key="works")
@@ -90,6 +89,11 @@ def _tried_live(
         )
         finding = replace(finding, notes=[*finding.notes, pauses])
     return _found(finding, trial, seconds / 60)
+
+
+def _blames_key(error: BugtideError, client: Client) -> bool:
+    """An error that also names a `config_key` may as well come from a wrong name."""
+    return bool(client.key) and client.key_advice() in str(error) and "`" not in str(error)
 
 
 def duration(

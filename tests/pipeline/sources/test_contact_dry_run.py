@@ -9,6 +9,7 @@ from pipeline.dry_run import dry_run, duration
 from tests.command import bugtide, write_config
 from tests.trackers.base import json_reply
 from tests.trackers.mantis_redmine import KEY
+from tests.trackers.rig import CONNECTORS
 from tests.workspaces import sample_bugs
 
 TABLE = "id,opened_at\n1,2021-03-04\n2,2021-03-05\n3,never\n"
@@ -20,18 +21,23 @@ def tried(rig):
 
 def test_a_few_requests_foretell_the_fetch_and_nothing_is_stored(start, name):
     settings = {"debbugs": {"logs_per_run": 5}, "bugzilla-pages": {"histories_per_run": 5}}
-    rig = start(name, sample_bugs(620, step=timedelta(hours=5)), **settings.get(name, {}))
+    rig = start(name, sample_bugs(420, step=timedelta(hours=5)), **settings.get(name, {}))
     finding = tried(rig)
-    assert (finding.error, finding.bugs, finding.at_least) == (None, 620, False)
+    assert (finding.error, finding.bugs, finding.at_least) == (None, 420, False)
     assert len(rig.requests) <= 7
     assert not list(rig.folder.iterdir())
     assert finding.requests == pytest.approx(rig.ingest().requests, abs=3)
 
 
-def test_a_wrong_name_fails_as_it_would_in_a_refresh(start, name):
-    key, value = list(start(name, 1).connector.source.items())[1]
-    rig = start(name, **{key: "acme/forb" if isinstance(value, str) else ["FORB"]})
-    assert key in tried(rig).error
+def test_a_wrong_name_fails_and_the_key_is_not_blamed(start, name, monkeypatch):
+    monkeypatch.setenv("TEST_KEY", KEY)
+    key, value = list(CONNECTORS[name].source.items())[1]
+    wrong = {key: "acme/forb" if isinstance(value, str) else ["FORB"]}
+    rig = start(name, api_key_env="TEST_KEY", **wrong)
+    rig.tracker.required_key = KEY
+    finding = tried(rig)
+    assert key in finding.error
+    assert finding.key == "unchecked"
 
 
 @pytest.mark.parametrize("name", ["bugzilla-rest", "mantis", "redmine"])

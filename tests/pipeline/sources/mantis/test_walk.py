@@ -80,11 +80,11 @@ def test_an_error_in_place_of_the_list_is_not_no_bugs(start):
 
 @pytest.mark.parametrize("change", ["edit", "delete"])
 def test_a_change_between_two_pages_loses_nothing(start, change):
-    rig = start("mantis", 250)
+    rig = start("mantis", 150)
 
     def shift():
         if rig.requests[-1].value("page") == "2" and not done:
-            done.append(rig.edit(3) if change == "edit" else rig.bugs.pop(240))
+            done.append(rig.edit(3) if change == "edit" else rig.bugs.pop(140))
 
     done, rig.before_request = [], shift
     rig.mine.refresh()
@@ -152,7 +152,7 @@ def test_a_release_is_noticed_although_no_bug_changed(start):
 
 @pytest.mark.parametrize("field", ["project", "component", "version"])
 def test_a_new_name_reaches_the_bugs_that_did_not_change(start, field):
-    rig = start("mantis", 150, projects=["1"])
+    rig = start("mantis", 110, projects=["1"])
     rig.ingest()
     project = rig.tracker.projects[0]
     named = {"component": project["categories"][0], "version": project["versions"][0]}
@@ -164,7 +164,7 @@ def test_a_new_name_reaches_the_bugs_that_did_not_change(start, field):
 
 
 def test_a_name_that_is_only_unlisted_brings_no_sweep(start):
-    rig = start("mantis", 150)
+    rig = start("mantis", 110)
     rig.tracker.projects[0]["categories"] = []
     rig.ingest()
     assert rig.ingest().requests == 4
