@@ -19,11 +19,11 @@ _MOST_SPELT_OUT = 3  # where others follow in a list
 _MOST_LISTED = 10
 # A ? drops the column where the terminal is narrow.
 _LISTED_COLUMNS = {
-    "release": "{}?",
+    "release": "{}",
     "trend": "{}",
     "forecast": ">{}",
     "fix": ">{}?",
-    "counted": ">{}",
+    "counted": ">{}?",
 }
 
 

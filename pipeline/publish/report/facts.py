@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.publish.report import wording
 from pipeline.publish.report.context import Row
+from pipeline.publish.report.wording import month_number
 
 NOTICE_NAMES = {
     "import": "Import",
@@ -32,10 +34,17 @@ def joined(*clauses: str | None) -> str:
     return sentences(*map(wording.sentence, clauses))
 
 
-def touching(project: Row, figure: str) -> list[Row]:
-    """The notices that affect `trend`, `forecast`, `time_to_fix` or `backlog`."""
+def touching(project: Row, figure: str, *, lately: bool = False) -> list[Row]:
+    """The notices that affect `trend`, `forecast`, `time_to_fix` or `backlog`.
+
+    A forecast rests on recent months, so like `lately` it passes over those of long ago.
+    """
     # Older snapshots have none.
-    return [notice for notice in project.get("notices", ()) if figure in notice["affects"]]
+    notices = [notice for notice in project.get("notices", ()) if figure in notice["affects"]]
+    if not (notices and (lately or figure == "forecast")):
+        return notices
+    since = month_number(project["observed_until"]) - RECENT_MONTHS
+    return [row for row in notices if not row["last_day"] or month_number(row["last_day"]) >= since]
 
 
 def named(notices: list[Row]) -> str:

@@ -97,7 +97,8 @@ def _is_worsening(project: Row) -> bool:
 
 
 def _notices(project: Row, figure: str) -> list[str]:
-    kinds = dict.fromkeys(notice["kind"] for notice in touching(project, figure))
+    notices = touching(project, figure, lately=figure == "trend")
+    kinds = dict.fromkeys(notice["kind"] for notice in notices)
     return [NOTICE_NAMES[kind].lower() for kind in kinds]
 
 

@@ -10,7 +10,7 @@ from pipeline.publish.report.facts import Fact, joined, named_notices
 from pipeline.publish.report.wording import counted, month_name_of, whole
 
 _COMPONENTS_NAMED = 3
-_MOSTLY = 0.6
+_MOSTLY = 0.6  # of a project's forecast; its releases' forecasts then need no excuse
 _TONES = {"falling": "good", "rising": "bad", "steady": "plain", None: "absent"}
 _RECORDS = {
     "better": "Past forecasts here beat “the same as last year”",

@@ -48,7 +48,13 @@ def said(label, **changes):
 
 
 def notice(kind, day, affects):
-    return {"kind": kind, "first_day": day, "affects": affects, "message": f"Odd on {day}."}
+    return {
+        "kind": kind,
+        "first_day": day,
+        "last_day": day,
+        "affects": affects,
+        "message": f"Odd on {day}.",
+    }
 
 
 @pytest.mark.parametrize(
@@ -154,6 +160,15 @@ def test_a_notice_is_named_beside_the_figures_that_it_touches_and_explained_once
         assert said(label, notices=notices).endswith("[Partial export]")
     cautions = headline(PROJECT | {"notices": notices}, CONTEXT).cautions
     assert cautions[0] == ("Bulk edit", "Odd on 2 Jan 2020. Likewise 4 Mar 2021.")
+
+
+@pytest.mark.parametrize(
+    ("day", "mark"), [("2021-03-01", "[Import, 1 Mar 2021]"), ("2021-02-28", "[]")]
+)
+def test_an_import_of_long_ago_is_named_beside_the_history_but_not_the_forecast(day, mark):
+    notices = [notice("import", day, "trend,forecast")]
+    assert said("Expected,", notices=notices).endswith(mark)
+    assert "[Import" in said("Whole project", notices=notices)
 
 
 def test_the_first_screen_takes_the_largest_and_then_those_that_worsen():
