@@ -44,13 +44,13 @@ def interpret(table: Table, reading: Reading | None, covariates: list[str] | Non
         return _counted(table, roles, covariates)
     if "gap" in roles or "moment" in roles:
         return _timed(table, roles, reading)
-    raise InputError(f"{table.name} has an `indicator`, but no failure. Add `time` and `fault`.")
+    raise InputError(f"{table.name} lists no failures. Fill in `FC`, `IF` or `FT`.")
 
 
 def roles_of(table: Table) -> dict[str, int]:
     roles: dict[str, int] = {}
     for column, heading in enumerate(table.header):
-        role = role_of(heading)
+        role = role_of(heading) if any(table.texts(column)) else None
         if role and roles.setdefault(role, column) != column:
             first = table.header[roles[role]]
             raise InputError(f"{table.name} has both `{first}` and `{heading}`. Keep one.")

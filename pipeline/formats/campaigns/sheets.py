@@ -52,7 +52,7 @@ class Sheet:
         width = len(header or rows[0].cells)
         if width == 1:
             _refuse_holes(rows, name)
-        rows = [row for row in rows if row.cells != header and row.cells[0][:1] != "#"]
+        rows = [row for row in rows if row.cells != header and row.cells[0][:2] != "# "]
         if not rows:
             raise InputError(f"{name} has a header but no rows. Add its failures or periods.")
         for place, cells in rows:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from models.campaign import CALIBRATED_ON, Answer
 from pipeline.assess.shipping import Decision, Effort
 from pipeline.publish.plain_text import number
+from pipeline.publish.report.facts import Fact
 
 _GROWTH = {
     "growing": ("Growing.", "Failures have become rarer."),
@@ -18,13 +18,6 @@ _CLEAR_GAIN = 2.0  # in AIC
 TABLE_NOTE = (
     "Predictions is the log-likelihood of what came next, refitting step by step; higher is better."
 )
-
-
-class Statement(NamedTuple):
-    label: str
-    lead: str
-    detail: str = ""
-    tone: str = "plain"
 
 
 def figure(value: float) -> str:
@@ -50,12 +43,12 @@ class Words:
         size = f"{failures} in {campaign.end:,.10g} {self.unit}"
         return size if source.name is None else f"{source.name}: {size}"
 
-    def statements(self) -> list[Statement]:
+    def statements(self) -> list[Fact]:
         found = [self._verdict(), self._growth(), *self._present(), *self._waits(), self._to_come()]
         found += [*self._demonstration(), *self._effort()]
         if not self.decision.source.end_is_known:
             advice = "If it went on without a failure, --end counts that time in the code's favour."
-            found.append(Statement("End of testing", "Taken to be the last failure.", advice))
+            found.append(Fact("End of testing", "Taken to be the last failure.", advice))
         return found
 
     def as_rows(self) -> list[dict[str, str]]:
@@ -89,24 +82,26 @@ class Words:
     def _time(self, value: float) -> str:
         return f"{figure(value)} {self.unit}"
 
-    def _verdict(self) -> Statement:
+    def _verdict(self) -> Fact:
         verdict, wait = self.decision.verdict, self.advice.wait or self.advice.cheapest_wait
         goal = "the target is met" if self.asked.target else "more testing would not pay"
         if verdict is None:
             how = "Give --target-mtbf, --reliability with --mission, or the costs."
-            return Statement("Verdict", "No goal was set.", how, "absent")
+            return Fact("Verdict", "No goal was set.", how, "absent")
         if self.decision.by_demonstration:
             lead = {"ship": "Ship.", "wait": "Wait, and fix more."}.get(
                 verdict, "Too early to tell."
             )
-            tone = "plain" if verdict == "ship" else "caution"
-            return Statement("Verdict", lead, "The demonstration test decides; see below.", tone)
+            tone = "good" if verdict == "ship" else "caution"
+            return Fact("Verdict", lead, "The demonstration test decides; see below.", tone)
         if wait is None:
             why = "No model can be trusted on fewer than 10 failures. Keep testing."
-            return Statement("Verdict", "Too early to tell.", why, "caution")
+            return Fact("Verdict", "Too early to tell.", why, "caution")
         sure = f"{min(wait.share_zero, 0.99):.0%}"
         if verdict == "ship":
-            return Statement("Verdict", "Ship.", f"By the models, {goal}, with {sure} confidence.")
+            return Fact(
+                "Verdict", "Ship.", f"By the models, {goal}, with {sure} confidence.", "good"
+            )
         if verdict == "wait":
             detail = f"Test for about {self._time(wait.best)} more, until {goal}."
             if wait.best > self.campaign.end:
@@ -114,28 +109,26 @@ class Words:
                     f" That is {figure(wait.best / self.campaign.end)} times the testing so far, "
                     "too far ahead to plan by: ask again as you go."
                 )
-            return Statement("Verdict", "Wait.", detail, "caution")
+            return Fact("Verdict", "Wait.", detail, "caution")
         if verdict == "never":
             detail = "Failures are not dying away fast enough. More of the same will not do."
-            return Statement("Verdict", "Never, on this course.", detail, "caution")
+            return Fact("Verdict", "Never, on this course.", detail, "bad")
         if wait.best == 0:
             detail = f"The best model says that {goal}, but only with {sure} confidence."
         elif self.advice.growth == "growing":
             detail = "The plausible models disagree on whether the goal can be reached."
         else:
             detail = "The goal is not met yet, and without clear growth no wait can be trusted."
-        return Statement("Verdict", "Too early to tell.", f"{detail} Keep testing.", "caution")
+        return Fact("Verdict", "Too early to tell.", f"{detail} Keep testing.", "caution")
 
-    def _growth(self) -> Statement:
+    def _growth(self) -> Fact:
         growth = self.advice.growth
-        return Statement(
-            "Reliability", *_GROWTH[growth], "plain" if growth == "growing" else "caution"
-        )
+        return Fact("Reliability", *_GROWTH[growth], "plain" if growth == "growing" else "caution")
 
-    def _present(self) -> Iterator[Statement]:
+    def _present(self) -> Iterator[Fact]:
         if (rate := self.advice.intensity) and rate.best > 0:
             longest = figure(1 / rate.lower) if rate.lower > 0 else "no limit"
-            yield Statement(
+            yield Fact(
                 "Now",
                 f"A failure every {self._time(1 / rate.best)}.",
                 f"The {self.level} range is {figure(1 / rate.upper)} to {longest}. "
@@ -143,7 +136,7 @@ class Words:
                 f"{self.advice.rivals[0].fit.model}.",
             )
         if (chance := self.advice.reliability) and self.asked.target:
-            yield Statement(
+            yield Fact(
                 f"No failure in the next {self._time(self.asked.target.mission or 0)}",
                 f"{chance.best:.1%}.",
                 f"The {self.level} range is {chance.lower:.1%} to {chance.upper:.1%}.",
@@ -159,7 +152,7 @@ class Words:
             f"With chance allowed for, the {self.level} range is {ends}."
         )
 
-    def _waits(self) -> Iterator[Statement]:
+    def _waits(self) -> Iterator[Fact]:
         asked = (
             ("Testing to the target", self.advice.wait, "Never enough."),
             (
@@ -173,25 +166,23 @@ class Words:
                 lead = {0.0: "No more testing.", math.inf: never}.get(
                     wait.best, f"{self._time(wait.best)} more."
                 )
-                yield Statement(
-                    label, lead, self._spread(wait) if wait.highest + wait.upper else ""
-                )
+                yield Fact(label, lead, self._spread(wait) if wait.highest + wait.upper else "")
 
-    def _to_come(self) -> Statement:
+    def _to_come(self) -> Fact:
         come = self.decision.to_come
         doubt = (
             ""
             if come.calibrated
             else " They had more failures or another horizon, so it is a guess."
         )
-        return Statement(
+        return Fact(
             f"Failures in {self._time(self.decision.horizon)} more",
             f"About {come.median:,.0f}.",
             f"The {self.level} range is {come.lower:,.0f} to {come.upper:,.0f}. It comes from no "
             f"curve, and is calibrated on {CALIBRATED_ON}.{doubt}",
         )
 
-    def _demonstration(self) -> Iterator[Statement]:
+    def _demonstration(self) -> Iterator[Fact]:
         trial = self.decision.demonstration
         if trial is None:
             return
@@ -209,13 +200,13 @@ class Words:
                 f"froze now, {self._time(trial.accept_at)} without a failure would accept, and "
                 f"each failure adds {figure(trial.step)}."
             )
-        yield Statement("Demonstration test", f"{lead} after {state}.", detail)
+        yield Fact("Demonstration test", f"{lead} after {state}.", detail)
 
-    def _effort(self) -> Iterator[Statement]:
+    def _effort(self) -> Iterator[Fact]:
         effort = self.decision.effort
         if effort is None:
             if self.decision.source.covariates:
-                yield Statement("Effort", "Too few periods for a model of effort.", tone="absent")
+                yield Fact("Effort", "Too few periods for a model of effort.", tone="absent")
             return
         yield self._planned(effort)
         cap = "No kind gets more than in any past period."
@@ -223,17 +214,17 @@ class Words:
             detail = (
                 f"It costs {figure(plan.cost)} and expects {figure(plan.expected)} failures. {cap}"
             )
-            yield Statement("Best use of the budget", f"{_amounts(plan.amounts)}.", detail)
+            yield Fact("Best use of the budget", f"{_amounts(plan.amounts)}.", detail)
         if self.asked.find:
             label = f"Least effort to find {figure(self.asked.find)} next period"
             if plan := effort.least:
-                yield Statement(
+                yield Fact(
                     label, f"{_amounts(plan.amounts)}.", f"It costs {figure(plan.cost)}. {cap}"
                 )
             else:
-                yield Statement(label, "No effort like the past's would.", tone="absent")
+                yield Fact(label, "No effort like the past's would.", tone="absent")
 
-    def _planned(self, effort: Effort) -> Statement:
+    def _planned(self, effort: Effort) -> Fact:
         fit, names = effort.fit, " and ".join(effort.fit.covariates)
         clear = effort.gain > _CLEAR_GAIN
         lead = f"Failures follow {names}." if clear else "Effort explains no more than time does."
@@ -246,7 +237,7 @@ class Words:
                 effort.wait, f", and the target after {figure(effort.wait)}"
             )
         caveat = "Work that failures cause, such as diagnosis, is no lever: see --covariate."
-        return Statement("Effort", lead, f"{detail}. {caveat}")
+        return Fact("Effort", lead, f"{detail}. {caveat}")
 
 
 def _amounts(amounts: Mapping[str, float]) -> str:

@@ -52,6 +52,7 @@ def test_failure_times(tmp_path, text, hints, end):
     ("text", "hints"),
     [
         ("T,FC,CFC\n10,4,4\n25,2,6\n30,0,6\n", {}),
+        ("T,FC,CFC\n10,4,\n25,2,\n30,0,\n", {}),
         ("CFC,T\n6,25\n0,0\n4,10\n6,30\n", {}),
         ("T,FC\n10,4\n25,2\n", {"end": 30}),
         ('"","time","fault"\n"1",10,4\n"2",15,2\n"3",5,0\n', {}),
@@ -118,6 +119,7 @@ def test_each_sheet_is_a_series_and_a_faulty_one_is_named(tmp_path, caplog):
         ("IF\n", "no rows"),
         ("FN,IF,FT\n1,3,3\n2,5,18\n3,1,19\n", "line 3: IF is 5, but FT rises by 15"),
         ("FN,IF\n1,3\n3,5\n", "line 3: FN 3 follows 1"),
+        ("FN,IF\n#DIV/0!,3\n2,5\n", "line 2: FN .* not a usable"),
         ("FT\n3\n2\n", "line 3: FT is lower"),
         ("IF\n3\n-2\n4\n", "line 3: only the last gap"),
         ("IF\n3\n1,200\n", "thousands or have decimals"),
