@@ -9,7 +9,7 @@ import numpy as np
 from models.campaign._descent import descend
 from models.campaign._hazards import Hazard
 from models.growth._model import Floats, Indices
-from models.growth._newton import derivatives
+from models.growth._newton import expansions
 
 _TOLERANCE = 1e-7
 _FEW_LEFT = 0.5
@@ -48,11 +48,10 @@ class Likelihood:
             return points @ self._design.T + self._offset, self._design, None
         own, baseline = self.own, self.hazard.baseline
         coordinates = points.T[:own, :, None]
-        (slopes,) = derivatives(lambda near: [baseline(self._periods, *near)], coordinates)
+        ((eta, slopes),) = expansions(lambda near: [baseline(self._periods, *near)], coordinates)
         jacobian = np.empty((len(points), self.counts.size, points.shape[1]))
         jacobian[..., :own], jacobian[..., own:] = np.moveaxis(slopes[:own], 0, -1), self.covariates
-        eta = baseline(self._periods, *coordinates) + points[:, own:] @ self.covariates.T
-        return eta, jacobian, slopes[own:]
+        return eta + points[:, own:] @ self.covariates.T, jacobian, slopes[own:]
 
     def __call__(
         self, _: Indices, points: Floats, *, spent: bool = False

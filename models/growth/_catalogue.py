@@ -38,15 +38,19 @@ def _log_rise(u: Floats, b: Floats) -> Floats:
     return b * (u - 1) + log(expm1(-b * u) / expm1(-b))
 
 
-def _truncated_gumbel_max(u: Floats, start: Floats, b: Floats) -> Tails:
+def _truncated_gumbel_max(u: Floats, start: Floats, b: Floats, kept: Floats) -> Tails:
     lower, upper = tails.gumbel_max(start + b * u)
-    kept = tails.gumbel_max(start)[1]
     return lower + tails.gumbel_min(log(-expm1(-b * u)) - start)[0] - kept, upper - kept
 
 
-def _truncated_gumbel_max_constants(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def _truncated_normal_constants(x: Floats, y: Floats) -> tuple[Floats, ...]:
+    return np.sinh(x), exp(y), *tails.normal(np.sinh(x))
+
+
+def _truncated_gumbel_max_constants(x: Floats, y: Floats) -> tuple[Floats, ...]:
     b = (1 + x) * expm1(y)
-    return log(-expm1(-b)) - log_expm1(x), b
+    start = log(-expm1(-b)) - log_expm1(x)
+    return start, b, tails.gumbel_max(start)[1]
 
 
 # Parameters of curves on z = end + slope ln u.
@@ -58,10 +62,10 @@ _MU_AND_SIGMA_OF_LOG_TIME = {
     "mu": lambda span, end, slope: log(span) - end / slope,
     "sigma": lambda span, end, slope: 1 / slope,
 }
-# Parameters of curves on z = start + slope u.
+# Parameters of curves on z = start + slope u. Their tails at the start follow, to be found once.
 _MU_AND_SIGMA = {
-    "mu": lambda span, start, slope: -span * start / slope,
-    "sigma": lambda span, start, slope: span / slope,
+    "mu": lambda span, start, slope, *_: -span * start / slope,
+    "sigma": lambda span, start, slope, *_: span / slope,
 }
 _B = {"b": lambda span, b: b / span}
 
@@ -139,11 +143,9 @@ _PARETO = Model(
 )
 _TRUNCATED_NORMAL = Model(
     "truncated-normal",
-    curve=lambda u, start, slope: tails.truncated(
-        tails.normal(start), tails.normal(start + slope * u)
-    ),
+    curve=lambda u, start, slope, *cut: tails.truncated(cut, tails.normal(start + slope * u)),
     axes=(Axis(-8.0, 5.0, (-2.0, -1.0, 0.0, 1.5)), Axis(-9.0, 15.0, (-1.0, 0.2, 1.2, 2.4))),
-    unpack=lambda x, y: (np.sinh(x), exp(y)),
+    unpack=_truncated_normal_constants,
     parameters=_MU_AND_SIGMA,
     limits=(_EXPONENTIAL_RISE, _GOEL_OKUMOTO),
 )

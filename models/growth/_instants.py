@@ -4,12 +4,10 @@ Each failure gets a window so narrow that its share, over its width, is the dens
 overlap: the empty periods between them count for nothing.
 """
 
-from functools import cached_property
 
 import numpy as np
 
 from models.growth._model import Floats, Tails
-from models.growth._quiet import Record
 from models.growth._scores import Scorer, Scores
 
 # Narrow enough for eight digits of the density, and wide enough to keep rounding out of it.
@@ -29,9 +27,8 @@ def windows(times: Floats, end: float) -> tuple[Floats, Floats]:
 class InstantScorer(Scorer):
     """Scores by the density. Single failures have no scatter to measure."""
 
-    @cached_property
-    def records(self) -> list[Record | None]:
-        return [None] * self.periods.sizes.size
+    def hazard(self, expected: Floats) -> Floats:
+        return np.full_like(expected, np.nan)
 
     @property
     def observations(self) -> Floats:

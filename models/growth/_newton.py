@@ -80,12 +80,14 @@ def minimise(
     return found
 
 
-def derivatives(functions: Callable[[Floats], Iterable[Floats]], point: Floats) -> list[Floats]:
-    """For each function of points: rows of first, second and mixed derivatives at `point`."""
+def expansions(
+    functions: Callable[[Floats], Iterable[Floats]], point: Floats
+) -> list[tuple[Floats, Floats]]:
+    """For each function of points: its value, and rows of first, second and mixed derivatives."""
     probe = np.full_like(point, EDGE / 2)
     stencil = np.expand_dims(_STENCILS[len(point)], tuple(range(3, point.ndim + 1)))
     points = point[:, None] + stencil * probe[:, None]
-    return [_differences(values, probe) for values in functions(points)]
+    return [(values[0], _differences(values, probe)) for values in functions(points)]
 
 
 def _differences(values: Floats, probe: Floats) -> Floats:

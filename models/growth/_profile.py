@@ -1,71 +1,45 @@
 """Ends of profile-likelihood intervals, for many series and quantities at once.
 
+Most ends are found quickly by following the contour. The rest, near the edges of a range or on
+a second ridge, are found by a slower and surer way.
+
 A spring pulls a quantity toward a target while the likelihood holds it back. Wherever the two
 balance is a point of the profile, so the search needs no change of parameters: the target is
 moved until the likelihood has fallen by the allowed amount.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from models.growth._model import EDGE, SIGNED, Floats, Indices, Model
-from models.growth._newton import derivatives, minimise
-from models.growth._periods import Periods
-
-REMAINING = "remaining"
+from models.growth._contour import follow_contour
+from models.growth._ends import ACCURACY, Ends, runs_off
+from models.growth._model import Floats, Indices
+from models.growth._newton import expansions, minimise
 
 _MOST_ROUNDS = 60
-_ACCURACY = 1e-4
 # The spring is this much stiffer than the profile, so that it can follow one that flattens out.
 _STIFFNESS = 8.0
 
 
-@dataclass(frozen=True)
-class Ends:
-    """The interval ends that are wanted of one model, one entry each.
-
-    `quantity` indexes the model's parameter names, followed by REMAINING. `side` is -1 or 1.
-    `floor` is the least misfit, and `allowed` how far it may rise inside the interval.
-    """
-
-    model: Model
-    periods: Periods
-    quantity: Indices
-    side: Floats
-    floor: Floats
-    allowed: Floats
-
-    def take(self, rows: Indices) -> "Ends":
-        if rows.size == self.side.size:
-            return self
-        columns = (self.side[rows], self.floor[rows], self.allowed[rows])
-        return Ends(self.model, self.periods.take(rows), self.quantity[rows], *columns)
-
-    @property
-    def counts_bugs(self) -> np.ndarray:
-        """Which quantities are proportional to the expected number of bugs."""
-        return (self.quantity == 0) | (self.quantity == self.model.parameter_count)
-
-    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
-        """The misfit, and the quantity (per bug, if it counts bugs) on an unbounded scale."""
-        model, periods = self.model, self.periods
-        constants = model.unpack(*points)
-        misfit, lower, upper = periods.evaluate(model, constants)
-        scaled = [model.log_unit(periods.spans, *constants) - lower]
-        for name, value in model.parameters.items():
-            scaled.append((np.arcsinh if name == SIGNED else np.log)(value(1.0, *constants)))
-        return misfit, np.choose(self.quantity, [*scaled, upper - lower])
-
-    def values(self, point: Floats, log_per_bug: Floats) -> Floats:
-        constants = self.model.unpack(*point)
-        bugs = self.periods.totals * np.exp(log_per_bug)
-        others = [value(self.periods.spans, *constants) for value in self.model.parameters.values()]
-        return np.choose(self.quantity, [bugs, *others, bugs])
-
-
 def find_ends(ends: Ends, best: Floats) -> Floats:
     """Each end's value, starting from the `best` points; NaN where the interval is open."""
+    found, settled = follow_contour(ends, best)
+    if (
+        len(best) == 2
+        and (rows := (settled & ends.counts_bugs & (ends.side > 0)).nonzero()[0]).size
+    ):
+        settled[rows] = ~_has_second_ridge(ends.take(rows), best.take(rows, axis=1), found[rows])
+    if (rows := (~settled).nonzero()[0]).size:
+        found[rows] = _by_spring(ends.take(rows), best.take(rows, axis=1))
+    return found
+
+
+def _has_second_ridge(ends: Ends, best: Floats, found: Floats) -> np.ndarray:
+    """Whether a point of the grid fits nearly well enough, with more bugs than were found."""
+    scaled = _Starts(ends, best).plausible
+    return np.fmax.reduce(ends.periods.totals * np.exp(scaled)) > found
+
+
+def _by_spring(ends: Ends, best: Floats) -> Floats:
     starts = _Starts(ends, best)
     centre = starts.scaled[0].copy()
     variance = _variance(ends, best, centre)
@@ -84,8 +58,8 @@ def find_ends(ends: Ends, best: Floats) -> Floats:
         reach = np.sqrt(np.maximum(misfit - left.floor + (pull - stretch), 0.0) / left.allowed)
         within = reach < 1
         starts.remember(active[within], point[:, within], misfit[within], scaled[within])
-        endless = (misfit - left.floor <= left.allowed) & _runs_off(left, point, scaled)
-        settled = endless | (np.abs(reach - 1) < _ACCURACY)
+        endless = (misfit - left.floor <= left.allowed) & runs_off(left, point, scaled)
+        settled = endless | (np.abs(reach - 1) < ACCURACY)
         has_room = search.advance(active, reach)
         # Should the profile jump across the limit, the nearest point beyond it is the end.
         values = np.where(settled | ~within, left.values(point, scaled + stretch), found[active])
@@ -108,6 +82,10 @@ class _Starts:
         self._misfit, self.scaled = np.atleast_2d(*ends.evaluate(self._points))
         # A point far outside may lie near the target by chance, on no ridge at all.
         self._misfit[self._misfit - ends.floor > 2 * ends.allowed] = np.inf
+
+    @property
+    def plausible(self) -> Floats:
+        return np.where(np.isfinite(self._misfit), self.scaled, np.nan)
 
     def nearest(self, rows: Indices, target: Floats, softness: Floats) -> Floats:
         energy = _energy(self._misfit[:, rows], self.scaled[:, rows], target, softness)
@@ -142,7 +120,7 @@ class _Bracket:
         self.distance[rows] = np.where(trusted, secant, fallback)
         self._inner[rows], self.outer[rows] = inner, outer
         self._last[rows], self._last_reach[rows] = distance, reach
-        return outer - inner > 0.1 * _ACCURACY * inner
+        return outer - inner > 0.1 * ACCURACY * inner
 
 
 def _energy(misfit: Floats, scaled: Floats, target: Floats, softness: Floats) -> Floats:
@@ -153,7 +131,7 @@ def _variance(ends: Ends, best: Floats, centre: Floats) -> Floats:
     """The quantity's variance for one bug by the delta method: only a first guess at the scale."""
     if not ends.model.axes:
         return np.zeros_like(centre)
-    curved, sloped = derivatives(ends.evaluate, best)
+    (_, curved), (_, sloped) = expansions(ends.evaluate, best)
     if len(best) == 1:
         variance = np.square(sloped[0]) / curved[1]
     else:
@@ -171,20 +149,4 @@ def _balance(ends: Ends, start: Floats, target: Floats, softness: Floats) -> Flo
         return _energy(*ends.take(rows).evaluate(points), target[rows], softness[rows])
 
     low, high = ends.model.box.repeat(target.size, axis=-1)
-    return minimise(objective, start, low, high, 0.01 * _ACCURACY * ends.allowed).point
-
-
-def _runs_off(ends: Ends, point: Floats, scaled: Floats) -> np.ndarray:
-    """Whether the point is at an end of the range beyond which the quantity grows for ever."""
-    if not ends.model.axes:
-        return np.zeros(scaled.size, dtype=bool)
-    low, high = ends.model.box
-    at_edge = (point <= low) & (low == EDGE)
-    # A parameter that stays finite in a limit is bounded there, and is told by its slowing down.
-    runs_off = (((point <= low) | (point >= high)) & ~at_edge).any(axis=0) & ~ends.counts_bugs
-    if at_edge.any():
-        nearer = np.stack([np.where(at_edge, EDGE * step, point) for step in (1e-2, 1e-4)], axis=1)
-        near, nearest = ends.evaluate(nearer)[1]
-        first, second = ends.side * (near - scaled), ends.side * (nearest - near)
-        runs_off |= at_edge.any(axis=0) & (first > 1e-6) & ~(second < 0.2 * first)
-    return runs_off
+    return minimise(objective, start, low, high, 0.01 * ACCURACY * ends.allowed).point

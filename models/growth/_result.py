@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from models._arguments import require_nonnegative, require_positive
 from models.growth._curve import Course, expected_after_end, wait_until_below
-from models.growth._quiet import Record
 from models.status import Status
 
 Interval = tuple[float | None, float | None]
@@ -78,7 +77,8 @@ class GrowthFit:
     intensity: float | None = None
     mtbf: float | None = None
     _curve: Course | None = field(default=None, repr=False)
-    _record: Record | None = field(default=None, repr=False)
+    _hazard: float | None = field(default=None, repr=False)
+    _is_past_peak: bool = field(default=False, repr=False)
 
     @property
     def usable(self) -> bool:
@@ -101,9 +101,9 @@ class GrowthFit:
         require_nonnegative("length", length)
         if self._curve is None:
             return None
-        if self._record is None:
+        if self._hazard is None:
             return math.exp(-expected_after_end(self._curve, length))
-        return self._record.chance_of_no_bug(self._curve, length)
+        return math.exp(-self._hazard * length)
 
     def time_to_intensity(self, target: float) -> float | None:
         """Time after the last period until the intensity is at most `target` for good.
@@ -111,6 +111,8 @@ class GrowthFit:
         0 if it is so already, None if it never will be.
         """
         require_positive("target", target)
+        if self._is_past_peak and (self.intensity or 0.0) <= target:
+            return 0.0
         curve = self._curve
         return None if curve is None else wait_until_below(curve.intensity, curve.span, target)
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from models.growth._model import Floats, Indices, Tails
 from models.growth._periods import Periods
-from models.growth._quiet import Record, records
+from models.growth._quiet import Record
 
 # Expected bugs in each pool of neighbouring periods, against expectations near zero.
 _POOL = 1.0
@@ -37,8 +37,11 @@ class Scorer:
         self.perfect = periods.sum(_log_poisson_peak(periods.counts))
 
     @cached_property
-    def records(self) -> list[Record | None]:
-        return records(self.periods)
+    def _record(self) -> Record:
+        return Record(self.periods)
+
+    def hazard(self, expected: Floats) -> Floats:
+        return self._record.hazard(expected)
 
     @property
     def observations(self) -> np.ndarray:

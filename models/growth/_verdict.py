@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.growth._curve import Curve, log_slope
-from models.growth._model import Floats, Model
+from models.growth._model import Floats, Model, log_share
 from models.growth._newton import Minimum
 from models.growth._periods import LOG_IMPOSSIBLE
-from models.growth._quiet import Record
 from models.growth._result import GrowthFit, Named
 from models.growth._scores import Scorer
 from models.status import Status
@@ -46,6 +45,7 @@ class _Estimate(NamedTuple):
     dispersion: float
     noise: float
     gof_p_value: float
+    hazard: float
     intensity: float
     is_rising: float
     log_multiplier: float
@@ -100,9 +100,7 @@ def judge(
         for row, cells in zip(rows.tolist(), np.array(columns).T.tolist(), strict=True):
             estimate = _Estimate(*cells[:split])
             fitted = Curve(curve.name, tuple(cells[end:]), estimate.log_multiplier, estimate.span)
-            fits[row] = _result(
-                model, curve, estimate, cells[split:end], fitted, scorer.records[row], level_drop
-            )
+            fits[row] = _result(model, curve, estimate, cells[split:end], fitted, level_drop)
     return [fits[row] for row in range(periods.sizes.size)]
 
 
@@ -120,8 +118,11 @@ def _measure(
     params = {name: value(spans, *constants) for name, value in curve.parameters.items()}
     params[curve.multiplier] = periods.totals * np.exp(curve.log_unit(spans, *constants) - lower)
     scores = scorer.score(tails, parameter_count)
+    coming = log_share((lower, upper), curve.curve(1 + 1 / periods.sizes, *constants))
+    hazard = scorer.hazard(np.exp(log_multiplier + np.fmax(coming, -np.inf)))
     sizes = [spans, periods.totals, scorer.observations]
-    return [*scores, intensity, last > just_before, log_multiplier, upper - lower, *sizes], params
+    present = [hazard, intensity, last > just_before]
+    return [*scores, *present, log_multiplier, upper - lower, *sizes], params
 
 
 def _status(model: Model, curve: Model, estimate: _Estimate) -> tuple[Status, str | None]:
@@ -149,7 +150,6 @@ def _result(
     estimate: _Estimate,
     params: list[float],
     fitted: Curve,
-    record: Record | None,
     level_drop: float,
 ) -> GrowthFit:
     status, reason = _status(model, curve, estimate)
@@ -188,7 +188,8 @@ def _result(
         intensity=finite(estimate.intensity),
         mtbf=finite(1 / estimate.intensity) if estimate.intensity > 0 else None,
         _curve=fitted,
-        _record=record,
+        _hazard=finite(estimate.hazard),
+        _is_past_peak=not estimate.is_rising,
     )
 
 
