@@ -1,30 +1,30 @@
-# Debian's packages in series with hardware, after Joseph, Akhil and Parameswaran (2017).
+# All of Debian in series with hardware, after Joseph, Akhil and Parameswaran (2017).
+#
+# It reads a copy of the BTS spool, about 125 GB, and the index of etch, which was Debian's stable
+# release in February 2008. Put both beside this file (docs/debian.md says how), then:
 #     bugtide refresh --config examples/debian-hardware.yaml
 #
-# The paper watches 1,880 packages from February 2008 and does not say which, so its figures
-# cannot be mined again; `bugtide reproduce` checks them from its printed counts. This config
-# asks the same question of 30 packages that were in Debian then. They are widely used and most
-# get a bug within weeks, so expect a much steeper curve than the paper's.
+# The paper watches 1,880 packages and does not say which, so its figures cannot be mined again;
+# `bugtide reproduce` checks them from its printed counts. This config asks the same question of
+# every source package of the release. It has been run on simulated spools only: neither the spool
+# nor UDD, its smaller alternative below, has met Debian's live services.
 
 data_dir: data/debian-hardware
 
 sources:
   debian:
-    kind: debbugs
-    url: https://bugs.debian.org
-    source_packages: [
-      acl, adduser, apt, attr, base-files, base-passwd, bash, bzip2, coreutils, cpio,
-      cron, dash, debconf, debianutils, dpkg, e2fsprogs, findutils, grep, gzip, hostname,
-      less, mawk, ncurses, netbase, pam, sed, shadow, tar, util-linux, zlib,
-    ]
+    kind: debbugs-spool
+    path: spool                  # holds db-h/ and archive/
+    sources_index: Sources.gz
+    # The study needs only filing times, which UDD has too. Instead of the three lines above:
+    # kind: udd
+    # dsn_env: UDD_DSN
 
 systems:
   hardware:
     debian-with-hardware:
       projects: debian/*
-      # The population is the list above, packages without bugs included. To watch a whole
-      # release, fetch all its packages and give its index, which you download yourself:
-      # population: Sources.gz
+      population: Sources.gz     # packages without bugs are part of it, pseudo-packages are not
       start: 2008-02
       months: 10                 # as in the paper's table
       parts:                     # the paper's rates; it does not say what the parts are

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable
 
+from pipeline.sources.debbugs.events import month
+
 _NAME = re.compile(r"[^\s,()?]+")
+PREFIX_IS_SOURCE_FROM = month(2007, 1)  # before, a version often named a binary instead
 
 
 def package_names(field: str) -> list[str]:
@@ -29,7 +32,8 @@ def sources_found_in(package: str, found: Iterable[str]) -> list[str]:
 
 
 def sources_when_filed(source: str, package: str, found: Iterable[str]) -> str:
-    """From UDD's `source`, which is today's. In 2005 a version could name the binary instead."""
-    today = source_packages(source, package)
-    named = sources_found_in(package, found)
-    return today if today in named else next((name for name in named if name != package), today)
+    """From UDD's `source`, which is today's. A package keeps the bugs of its namesake binary."""
+    today, named = source_packages(source, package), sources_found_in(package, found)
+    if today in named or source == package:
+        return today
+    return next((name for name in named if name != package), today)

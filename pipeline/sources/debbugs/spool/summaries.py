@@ -3,15 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from pipeline.sources.debbugs.events import month
-from pipeline.sources.debbugs.names import package_names, sources_found_in
+from pipeline.sources.debbugs.names import PREFIX_IS_SOURCE_FROM, package_names, sources_found_in
 
 # Not Summary and Outlook, which are paragraphs out of mails.
 _KEYS = frozenset(
     {"format-version", "date", "package", "subject", "submitter", "owner", "done", "severity"}
     | {"tags", "found-in", "fixed-in", "merged-with", "forwarded-to"}
 )
-_PREFIX_IS_SOURCE_FROM = month(2007, 1)  # before, a version could name the binary instead
 
 
 class Selection(NamedTuple):
@@ -32,7 +30,7 @@ def packages_of(summary: Mapping[str, str]) -> str:
     """`src:NAME` where the summary tells the source; else its binaries, which cleaning looks up."""
     package = summary.get("package", "")
     for source in sources_found_in(package, summary.get("found-in", "").split()):
-        if source != package or whole_number(summary.get("date", "")) >= _PREFIX_IS_SOURCE_FROM:
+        if source != package or whole_number(summary.get("date", "")) >= PREFIX_IS_SOURCE_FROM:
             return f"src:{source}"
     return package
 

@@ -65,7 +65,11 @@ def fetch(source: SpoolSource, recorder: BulkRecorder) -> None:
 def _selection(wanted: PackageList, builders: Builders) -> Selection:
     sources = wanted.as_sources(builders)
     packages = {f"src:{name}" for name in sources} | (sources - builders.keys())
-    packages |= {name for name, source in builders.items() if source in sources}
+    binaries = {name for name, source in builders.items() if source in sources}
+    # A version can name a binary where the source belongs.
+    packages |= binaries | (
+        {f"src:{name}" for name in binaries if ":" not in name} - builders.keys()
+    )
     undecided = {name.lower() for name in wanted.undecided} - builders.keys()
     return Selection(frozenset(packages), frozenset(undecided))
 

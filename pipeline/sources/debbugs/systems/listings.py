@@ -89,7 +89,7 @@ def from_names(text: str, name: str) -> PackageList:
     for number, line in enumerate(text.splitlines(), 1):
         entry = re.sub(r'^```.*|(^"?|\s)#.*', "", line)
         cells = [bare for cell in re.split("[,;\t]", entry) if (bare := cell.strip().strip('"'))]
-        if len(cells) > 1 or re.search("[<>\0]", entry):
+        if len(cells) > 1 or re.search("[<>{}\0]", entry):
             raise InputError(
                 f"line {number} of {name} is not one package's name; give one name a line, dpkg's "
                 "status file, the output of `dpkg -l` or `apt list --installed`, an SBOM, "

@@ -19,6 +19,7 @@ from pipeline.sources.debbugs.systems.package_list import PackageList
 MAX_BYTES = 256 * 2**20  # packed or unpacked; Debian's largest index is about a fifth of this
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
+_COLOUR = re.compile(r"\x1b\[[\d;]*[mK]")  # in output copied from a terminal
 _FORMATS = (
     listings.from_stanzas,
     sboms.from_sbom,
@@ -50,7 +51,7 @@ def parse_packages(content: bytes, name: str) -> PackageList:
     # Old indexes mix encodings in their maintainers' names; package names are ASCII.
     is_index = re.search(rb"^Package:", content, re.M)
     text = content.decode("utf-8-sig", "replace") if is_index else decode_text(content, name)
-    text = re.sub(r"\r+\n?", "\n", text)
+    text = _COLOUR.sub("", re.sub(r"\r*\n|\r", "\n", text)).replace("\xa0", " ")
     readings = (read(text, name) for read in _FORMATS)
     packages = next((found for found in readings if found is not None), None)
     if packages is None:

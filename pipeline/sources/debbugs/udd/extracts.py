@@ -23,13 +23,14 @@ def _normalise(fields: Fields) -> None:
         ):  # as Python writes NULL
             fields[name] = pc.if_else(pc.equal(column, "None"), "", column)
     _fold_joins(fields)
+    may_have_moved = {"project", "component", "version", "opened_at"} <= fields.keys()
     named = [fields[name] for name in ("project", "component") if name in fields]
     if named:
         fields["project"] = change_each(
             join_columns(named, None), lambda names: source_packages(names, "")
         )
-    if {"component", "version"} <= fields.keys() and may_hold(fields["version"], "/"):
-        fields["project"] = _before_moves(fields["project"], fields["component"], fields["version"])
+    if may_have_moved and may_hold(fields["version"], "/"):
+        fields["project"] = _before_moves(fields)
     if "version" in fields:
         found = fields["version"]
         listed = pc.match_substring_regex(found, "[/,{]")
@@ -74,11 +75,12 @@ def _ascend(ids: pa.ChunkedArray) -> bool:
     return bool((np.diff(ids.cast(pa.int64()).to_numpy()) > 0).all())
 
 
-def _before_moves(
-    today: pa.ChunkedArray, package: pa.ChunkedArray, found: pa.ChunkedArray
-) -> pa.ChunkedArray:
+def _before_moves(fields: Fields) -> pa.ChunkedArray:
+    today, package, found = (fields[name] for name in ("project", "component", "version"))
     named = pc.struct_field(pc.extract_regex(found, r'(?P<source>[^\s,{"/]+)/'), "source")
-    differs = pc.fill_null(pc.not_equal(named, today), False)
+    # The dates are still text, in any spelling that has the year.
+    is_early = pc.match_substring_regex(fields["opened_at"], r"\b(?:19\d\d|200[0-6])\b")
+    differs = pc.fill_null(pc.and_not(pc.not_equal(named, today), is_early), False)
     facts = pc.binary_join_element_wise(today, package, found, "\0")
 
     def when_filed(joined: str) -> str:

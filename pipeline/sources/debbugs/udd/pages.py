@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from pipeline.sources.debbugs.fields import resolution, unix_time, versions
-from pipeline.sources.debbugs.names import sources_when_filed
+from pipeline.sources.debbugs.names import PREFIX_IS_SOURCE_FROM, sources_when_filed
 from pipeline.sources.records import Page, Parsed, Record, UnreadableRecord, parse_items
 
 UDD = "debbugs/udd"
@@ -15,7 +15,8 @@ def parse_udd(page: Page) -> Parsed:
 
 
 def projects_of(row: dict[str, Any]) -> str:
-    return sources_when_filed(row["source"] or "", row["package"] or "", _listed(row, "found_in"))
+    found = _listed(row, "found_in") if (row["arrival"] or 0) >= PREFIX_IS_SOURCE_FROM else []
+    return sources_when_filed(row["source"] or "", row["package"] or "", found)
 
 
 def _listed(row: dict[str, Any], name: str) -> list[str]:

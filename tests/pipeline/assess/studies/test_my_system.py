@@ -1,17 +1,23 @@
 """A system's own packages: their ranking, and the archived copy of their list."""
 
+import gzip
+import re
 import shutil
+from pathlib import Path
 
 import pytest
 
 import bugtide
 from pipeline.assess.studies.population import archive_package_lists
+from pipeline.config.document import read_document
+from pipeline.config.loading import build_config
 from pipeline.workspace.verify import find_damage
 from tests.pipeline.assess.studies.bench import Bench, Result, tables_of
 from tests.reference import reference
 from tests.trackers.debbugs_spool import Bts
 from tests.workspaces import at
 
+ROOT = Path(__file__).parents[4]
 INDEX = "Package: frob\nBinary: frob, libfrob1, frob-doc\n"
 DPKG_LIST = "".join(
     f"ii  {name} 1.0-1 all text\n" for name in ("libfrob1", "frob-doc", "quux", "zeddy", "qiuet")
@@ -83,6 +89,29 @@ def test_a_list_that_was_never_archived_is_read_where_it_is(tmp_path):
     bench = system(tmp_path)
     shutil.rmtree(tmp_path / "data/raw/_lists")
     assert result(bench).values("data")["population"] == 4
+
+
+def test_the_papers_study_runs_on_a_whole_spool(tmp_path):
+    bts = Bts("2008-01-31")
+    for number in range(330):
+        bts.file(f"libp{number // 3}")
+    bts.file("wnpp")
+    bts.write(tmp_path / "spool")
+    index = "".join(f"Package: p{number}\nBinary: libp{number}\n\n" for number in range(400))
+    (tmp_path / "Sources.gz").write_bytes(gzip.compress(index.encode()))
+    example = read_document((ROOT / "examples/debian-hardware.yaml").read_text(), "").values
+    bench = Bench(tmp_path, example.pop("sources"), **example)
+    found = Result(tables_of(bench.config()), "debian-with-hardware")
+    # A bug a day for the 304 days to the end of November, three to a package.
+    assert (found.values("data")["population"], found.values("data")["failed"]) == (400, 102)
+    assert found.figures[-1] == "system"
+
+
+def test_the_manuals_configs_are_valid(tmp_path):
+    examples = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/debian.md").read_text("utf-8"), re.S)
+    configs = [build_config(read_document(text, "").values, tmp_path) for text in examples]
+    kinds = {source.kind for config in configs for source in config.sources.values()}
+    assert kinds == {"debbugs", "debbugs-spool", "udd"}
 
 
 def test_each_description_of_one_system_gives_its_four_sources(tmp_path):

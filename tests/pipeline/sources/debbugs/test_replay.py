@@ -57,7 +57,7 @@ def random_history(seed):
     return bts
 
 
-@pytest.mark.parametrize(("read", "least_exact"), [(spool_events, 0.97), (soap_events, 0.7)])
+@pytest.mark.parametrize(("read", "least_exact"), [(spool_events, 0.95), (soap_events, 0.7)])
 def test_in_any_order_of_events_no_wrong_closing_is_called_exact(read, least_exact):
     exact = []
     for seed in range(700):

@@ -244,6 +244,15 @@ def test_source_packages_narrow_it(distribution, tmp_path, read, index, packages
     assert (len(wider.bugs), wider.bugs.excluded_reason.count()) == (8, 0)
 
 
+def test_a_version_that_names_a_binary_is_looked_up(tmp_path):
+    bts = Bts("2005-06-01")
+    bts.file("frob", Found_In="libfrob1/0.1-1")
+    bts.file("libfrob1", Found_In="libfrob1/0.1-1")
+    (tmp_path / "Sources").write_text(INDEX)
+    mine = refreshed(bts, tmp_path, sources_index="Sources", source_packages=["frob"])
+    assert mine.bugs.project.tolist() == ["frob", "frob"]
+
+
 def test_of_versions_of_two_sources_the_reports_own_counts(tmp_path):
     bts = Bts()
     bug = bts.file("frob-tools\nVersion: 1.0-1", Found_In="wibble/3.0-1 frob/1.0-1")

@@ -67,6 +67,9 @@ FILES = {
     "packages": PACKAGES,
     "packages on Windows": b"\xef\xbb\xbf" + PACKAGES.replace(b"\n", b"\r\n"),
     "status": STATUS,
+    "status with old Mac line ends": STATUS.replace(b"\n", b"\r"),
+    "apt list in colour": APT_LIST.replace(b"liba1/", b"\x1b[32mliba1\x1b[0m/"),
+    "dpkg -l from a web page": DPKG_LIST.replace("  ", " \xa0").encode(),
     "dpkg -l": DPKG_LIST.encode(),
     "selections": b"liba1:amd64\t\tinstall\ng++\thold\nold\t\tdeinstall\n",
     "dpkg-query": b"liba1:amd64\t1.0-1\ng++\t4:12-3\n",
@@ -102,6 +105,7 @@ def test_some_formats_tell_which_source_builds_a_binary(name):
         (b"", "names no package|empty"),
         (b"a\nb, c\n", "line 2"),
         (b"a\nb\tc\td\n", "line 2"),
+        (b'// mine\n{"components": []}', "line 2"),
         (b"<html>Not found</html>", "line 1"),
         (b'{"components": [{"purl": "pkg:npm/a"}]}', "has no Debian package"),
         (b'{"components": [{"purl": "pkg:deb/debian/a"}', "cut short"),
@@ -111,7 +115,7 @@ def test_some_formats_tell_which_source_builds_a_binary(name):
         (lzma.compress(b"a\n" * 1000), "too large"),
         (b"a\n" * 1000, "too large"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_bad_file_is_explained(tmp_path, monkeypatch, content, message):
     monkeypatch.setattr(reading, "MAX_BYTES", 1000)

@@ -159,17 +159,18 @@ def test_a_systems_packages_narrow_it(udd, tmp_path, caplog, has_sources):
     udd.add(3, package="quux", source="quux")
     udd.add(4, package="quux, frob", source="quux,frob")
     udd.add(5, package="frob-tools", source="wibble", found_in=["frob/1.0-1"])
-    udd.add(6, package="frob", source="frob", found_in=["former/1.0-1"])
+    udd.add(6, package="frob-utils", found_in=["former/1.0-1"])
+    udd.add(7, package="frob-utils", found_in=["libfrob1/0.1-1"], arrival="2005-01-01")
     udd.run("INSERT INTO sources VALUES ('frob', '1', 'debian', 'sid', 'frob, libfrob1, frob-doc')")
     if not has_sources:  # as in a dump of the bug tables alone
         udd.run("DROP TABLE sources, upload_history")
     (tmp_path / "mine.txt").write_text("libfrob1\nfrob-doc\nx'--y\n")
     mine = mine_of(tmp_path, source_packages="mine.txt")
     mine.refresh()
-    assert mine.bugs.project.to_dict() == dict.fromkeys("1245", "frob")
+    assert mine.bugs.project.to_dict() == dict.fromkeys("12457", "frob")
     assert "x'--y" in caplog.text
     assert ("frob-doc" in caplog.text) != has_sources
-    assert walk.count_bugs(mine_of(tmp_path).config.sources["s"]) == 6
+    assert walk.count_bugs(mine_of(tmp_path).config.sources["s"]) == 7
 
 
 @pytest.mark.parametrize(
