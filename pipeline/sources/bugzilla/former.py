@@ -46,5 +46,5 @@ def _moved_from(api: RestApi, product: str, query: Query) -> list[dict[str, Any]
         "include_fields": "id,product",
     }
     _, bugs = api.call("bug", params, "bugs")
-    is_obeyed = all(int(bug["id"]) > query.after and bug["product"] != product for bug in bugs)
+    is_obeyed = all(int(bug["id"]) > query.after and bug.get("product") != product for bug in bugs)
     return bugs if is_obeyed else []

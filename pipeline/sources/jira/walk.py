@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from pipeline.errors import BrokenReplyError, SourceError
 from pipeline.sources.client import Client
@@ -47,6 +48,14 @@ class _Listing:
         self._search, self._recorder = search, recorder
         self._projects = _one_of("project", projects)
         self._wanted = {name.casefold() for name in projects}  # keys, names or numbers
+        # The keys of projects that were taken out of the config are not worth a request each.
+        held = recorder.held().group_by("project").aggregate([("bug_id", "min")]).to_pylist()
+        self._dropped = {
+            _project_of(row["bug_id_min"])
+            for row in held
+            if self._wanted.isdisjoint([_project_of(row["bug_id_min"]), row["project"].casefold()])
+            and not any(map(str.isdecimal, projects))
+        }
         rejected = {key for key in recorder.rejected() if not is_gap(key)}
         self._untried = set(rejected)
         self.isolator = Isolator[str](
@@ -68,7 +77,6 @@ class _Listing:
             found = self._keys_only(jql, size, following)
             self.isolator.fetch_all(_keys(found))
         self._untried.difference_update(_keys(found))
-        self._wanted.update(map(_project_of, _keys(found)))
         rows = [
             row_of(issue.get("key"), name_of(issue, "fields", "updated")) for issue in found.issues
         ]
@@ -78,9 +86,9 @@ class _Listing:
         return self.page(since, 1, str(index))
 
     def ask(self, key: str) -> bool:
-        found = self._search.issue(key, FIELDS) if _project_of(key) in self._wanted else None
+        found = None if _project_of(key) in self._dropped else self._search.issue(key, FIELDS)
         # An issue that has moved answers under its new key.
-        if found and _project_of(found[1]["key"]) in self._wanted:
+        if found and not self._wanted.isdisjoint(_project_names(found[1])):
             self._recorder.store(UNSEARCHABLE, found[0])
         return self._recorder.is_listed(key)
 
@@ -128,6 +136,11 @@ class _Listing:
                     self._recorder.departed([key])
             except BrokenReplyError as error:
                 self._recorder.reject(key, str(error))
+
+
+def _project_names(issue: dict[str, Any]) -> list[str]:
+    said = (name_of(issue.get("fields") or {}, "project", part) for part in ("name", "id"))
+    return [_project_of(issue["key"]), *(name.casefold() for name in said if name)]
 
 
 def _project_of(key: str) -> str:

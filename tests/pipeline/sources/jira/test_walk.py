@@ -184,3 +184,12 @@ def test_saved_json_gives_the_dates_of_released_versions(tmp_path):
     mine = Mine(tmp_path, {"kind": "file", "path": "a.json"})
     mine.refresh()
     assert mine.manifest["release_dates"] == {"Demo": {"1.0": "2019-01-31", "2.0": "2019-06-01"}}
+
+
+def test_the_issues_of_a_project_taken_out_of_the_config_are_not_asked_for(start):
+    rig = start("jira-server", 4, projects=["FROB", "OTHER"])
+    rig.bugs[1].project = "other"
+    rig.ingest()
+    rig.workspace(projects=["FROB"]).refresh()
+    assert rig.vanished() == {"OTHER-1"}
+    assert not [request for request in rig.requests if "/issue/" in request.path]
