@@ -81,7 +81,8 @@ def _show_columns(layout: Row) -> None:
     if layout["unused"]:
         say(f"Not used: {wording.listing(layout['unused'], 8, layout['unused_count'])}.")
     for role, effect in layout["missing"].items():
-        say(f"No column for {role}: {effect}.")
+        if role not in layout["warned"]:
+            say(f"No column for {role}: {effect}.")
 
 
 def _show_headline(project: Row, context: ReportContext, *, with_source: bool) -> None:
@@ -93,7 +94,7 @@ def _show_headline(project: Row, context: ReportContext, *, with_source: bool) -
         notices = f" [{fact.notices}]" if fact.notices else ""
         _say_beside(f"  {fact.label:{width}}  ", fact.lead + notices)
         if fact.needs_detail and fact.detail:
-            _say_beside(" " * (width + 4), fact.detail)
+            _say_beside(" " * 6, fact.detail)
     say()
 
 

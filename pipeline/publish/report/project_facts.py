@@ -123,7 +123,9 @@ def _time_to_fix(project: Row) -> Fact:
     if fix["status"] != Status.OK:
         return Fact(label, "Not known", fix["sentence"], "absent", notices, needs_detail=True)
     median = fix_words(fix)
-    lead = f"Half in {median}{_median_range(fix)}" if median else "Under half are fixed"
+    lead = f"Half in {median}{_median_range(fix)}"
+    if median is None:
+        lead = "Under half are fixed" + " so far" * bool(fix["open"])
     return Fact(label, lead, fix["sentence"], notices=notices, needs_detail=True)
 
 

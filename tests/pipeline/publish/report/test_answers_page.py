@@ -103,12 +103,20 @@ def test_only_a_wrong_shape_draws_a_caution(reader):
     expect(reader.project("main", "stopped")).not_to_contain_text(caution)
 
 
+def test_a_source_says_which_columns_were_used(reader):
+    columns = reader.home().locator("details", has_text="Columns of old.csv")
+    columns.locator("summary").click()
+    expect(columns.locator("tr", has_text="closed_at")).to_be_visible()
+    expect(columns).to_contain_text("Duplicates and invalid reports are counted.")
+
+
 def test_the_terminal_and_the_notebook_give_the_same_answers(releases_snapshot):
     config = releases_snapshot.parents[2] / "config.yaml"
     out = " ".join(bugtide("refresh", "--direct", "--config", config).out.split())
     for words in (
         "Current release, from Jan 2017 2.0: fewer bugs than 1.0",
         "60 bugs in its first 12 months, against 240",
+        "Columns of old.csv: bug_id, project, opened_at,",
         "2.0 has 12 open critical bugs.",
         "Where to look net 81% of all",
         "Time to fix Not known [Bulk edit, 15 Jan 2019] 100% were ever fixed.",

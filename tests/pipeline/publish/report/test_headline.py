@@ -141,7 +141,8 @@ def test_trend():
         ({"median_upper": None}, "(10 or more)"),
         ({"median_days": 0.2, "median_lower": 0.1, "median_upper": 0.3}, "Half in under a day."),
         (NO_MEDIAN | {"quality": "estimated", "median_at_most": 40.2}, "Half in at most 41 days."),
-        (NO_MEDIAN, "Under half are fixed. 81%"),
+        (NO_MEDIAN | {"open": 0}, "Under half are fixed. 81%"),
+        (NO_MEDIAN | {"open": 9}, "Under half are fixed so far."),
         ({"status": "assumption-broken"}, "Not known. 81% were ever fixed."),
     ],
 )
