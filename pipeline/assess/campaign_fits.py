@@ -3,16 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from models.campaign import (
-    COVARIATE_MODELS,
-    FAILURE_TIME_MODELS,
-    PHASE_TYPE,
-    CovariateFit,
-    Prequential,
-    fit_campaign,
-    fit_covariates,
-    prequential,
-)
+from models.campaign import fit_campaign, fit_covariates, prequential
+from models.campaign._effort import CovariateFit
+from models.campaign._fitting import FAILURE_TIME_MODELS
+from models.campaign._hazards import COVARIATE_MODELS
+from models.campaign._phase_fitting import PHASE_TYPE
+from models.campaign._prequential import Prequential
 from models.growth import MODELS, GrowthFit, fit_growth_many
 from pipeline.assess.growth_columns import Row, fit_columns, trend_columns
 from pipeline.errors import InputError

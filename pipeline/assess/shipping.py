@@ -5,14 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 
 from models.campaign import (
-    CALIBRATED_ON,
-    Advice,
-    Allocation,
-    Answer,
-    BugsToCome,
     Costs,
-    CovariateFit,
-    Demonstration,
     Target,
     allocate_effort,
     bugs_to_come,
@@ -20,6 +13,10 @@ from models.campaign import (
     least_effort,
     ship_or_wait,
 )
+from models.campaign._advice import Advice, Answer
+from models.campaign._demonstration import Demonstration
+from models.campaign._effort import Allocation, CovariateFit
+from models.campaign._to_come import CALIBRATED_ON, BugsToCome
 from models.growth import best_fit
 from pipeline.assess.campaign_fits import Choice, describe, record_columns
 from pipeline.assess.growth_columns import Row

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from models.campaign import Campaign, ModuleFit, ModuleRegression, fit_modules
+from models.campaign import Campaign, fit_modules
+from models.campaign._modules import ModuleFit, ModuleRegression
 from pipeline.assess.studies.findings import Findings, NoResultError
 from pipeline.assess.studies.scope import DATA, Scope
 from pipeline.assess.studies.weighing import components_of

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from models.campaign import Campaign, Rival
+from models.campaign import Campaign
+from models.campaign._advice import Rival
 from models.campaign._demonstration import failures_since
 from pipeline.publish.ship.wording import Words
 from pipeline.workspace.storage import plain

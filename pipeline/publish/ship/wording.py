@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from models.campaign import CALIBRATED_ON, Answer
+from models.campaign._advice import Answer
+from models.campaign._to_come import CALIBRATED_ON
 from pipeline.assess.shipping import Decision, Effort
 from pipeline.publish.plain_text import number
 from pipeline.publish.report.facts import Fact

@@ -5,14 +5,8 @@ import pytest
 from scipy import special, stats
 
 from benchmarks import growth_data
-from models.campaign import (
-    COVARIATE_MODELS,
-    Campaign,
-    allocate_effort,
-    fit_covariates,
-    fit_modules,
-    least_effort,
-)
+from models.campaign import Campaign, allocate_effort, fit_covariates, fit_modules, least_effort
+from models.campaign._hazards import COVARIATE_MODELS
 from models.status import Status
 from tests.models.classic import from_pysrat, from_reference
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from models.campaign import FAILURE_TIME_MODELS, Campaign, fit_campaign, prequential
+from models.campaign import Campaign, fit_campaign, prequential
+from models.campaign._fitting import FAILURE_TIME_MODELS
 from models.growth import MODELS
 from models.status import Status
 from tests.models.classic import from_reference
