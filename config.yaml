@@ -1,5 +1,6 @@
 # What bugtide mines. `bugtide refresh` fetches it all and publishes a snapshot.
 # Only `sources` is required; docs/configuration.md lists every key.
+# `bugtide init --from URL` adds a source from its address in a browser.
 
 data_dir: data                 # the workspace, relative to this file
 # contact: you@example.org     # goes into the User-Agent, so that a site can reach you
@@ -42,13 +43,16 @@ sources:
 projects:
   Tomcat: [apache/Tomcat 9, apache/Tomcat 10, apache/Tomcat 11]
 
-# Growth models suit releases better than lifetimes. Without this, bugs split by major.minor.
+# Without this, bugs split by major.minor, and a start that the tracker lacks is estimated.
 # releases:
 #   Apache httpd-2:
 #     "2.4": {versions: ["2.4*"], start: 2012-02-21}
 
 # cleaning:
 #   exclude: [not-a-bug, feature, duplicate, invalid]    # reports that are not counted
+
+# checks:                      # `bugtide check` exits with 4 if one does not hold
+#   backlog: {kind: open-critical, projects: Tomcat, at_most: 5}
 
 schedule:                      # for `bugtide serve`
   cron: "17 3 * * *"
