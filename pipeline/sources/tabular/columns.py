@@ -104,7 +104,7 @@ def _inferred(named: Columns, sample: Sample, page: Page, *, alone: bool) -> Col
 
 def _by_address(header: Sequence[str], sample: Sample) -> Layout | None:
     """The tracker that a column of links leads to."""
-    hints = map(hint_of, header)
+    hints = map(hint_of, header[:_TELLING_CELLS])
     links = [place for place, hint in enumerate(hints) if hint and hint.field == "url"]
     # Links to pull requests alone are the bugs' fixes.
     links = [at for at in links if any("/issues/" in link for link in sample.filled(at))]

@@ -11,6 +11,7 @@ from pipeline.sources.tabular.values import Sample
 
 _OF_A_BUG = {"title", "status", "resolution", "severity", "kind", "closed_at"}
 _COUNTS = {"count", "counts", "bugs", "total", "n", "failures", "reports", "opened", "closed"}
+_MOST_COLUMNS = 2000  # that are searched
 _MOST_DATES = 20  # columns whose dates are read to settle one field
 _NO_FILING = ("start", "due", "end", "target", "release", "plan", "deadline", "last", "month")
 
@@ -63,7 +64,7 @@ def is_of_bugs(columns: Columns, sample: Sample, *, alone: bool) -> bool:
         return is_stated or (sample.is_distinct(places["bug_id"][0]) and (alone or telling > 0))
     counts = (
         fold(heading) in _COUNTS and sample.matches(place, r"\d{1,6}")
-        for place, heading in enumerate(columns.header)
+        for place, heading in enumerate(columns.header[:_MOST_COLUMNS])
     )
     hint = hint_of(columns.heading("opened_at"))
     is_plain = "opened_at" not in columns.inferred or bool(hint and not hint.weak)
@@ -76,11 +77,11 @@ class _Search:
         self.places = dict(named.places)
         # What a tracker's layout leaves out, its tables have no sound column for.
         self._fields = {*self._layout.headers, "closed_at"} - named.absent.keys()
-        self._hints = {place: hint_of(heading) for place, heading in enumerate(named.header)}
+        self._hints = dict(enumerate(map(hint_of, named.header[:_MOST_COLUMNS])))
 
     def free(self) -> list[int]:
         used = {place for places in self.places.values() for place in places}
-        return [at for at, heading in enumerate(self._header) if heading.strip() and at not in used]
+        return [at for at in self._hints if self._header[at].strip() and at not in used]
 
     def by_header(self, *, weak: bool) -> None:
         for name in sorted(self._fields - self.places.keys() - {"opened_at", "bug_id"}):
