@@ -45,6 +45,7 @@ _TYPES = {
     **dict.fromkeys(("opened_at", "updated_at", "closed_at"), TIMESTAMP),
     **dict.fromkeys(("closed_is_exact", "is_open", "archived"), pa.bool_()),
 }
+_PYTHON_TYPES = {name: datetime if kind == TIMESTAMP else bool for name, kind in _TYPES.items()}
 RECORD_SCHEMA = pa.schema(
     [(name, _TYPES.get(name, pa.string())) for name in Record.__annotations__]
 )
@@ -147,10 +148,7 @@ def _checked(record: Record) -> dict[str, Any]:
     for name, value in row.items():
         if value is None:
             continue
-        wanted = _TYPES.get(name)
-        if not isinstance(
-            value, str if wanted is None else datetime if wanted == TIMESTAMP else bool
-        ):
+        if not isinstance(value, _PYTHON_TYPES.get(name, str)):
             raise UnreadableRecord(f"its {name} has an unexpected form")
         if isinstance(value, str) and not value.isascii():
             # JSON can carry half a surrogate pair, which UTF-8 cannot.

@@ -3,8 +3,10 @@
 A bundle is their bytes as they were, between record separators, which JSON cannot contain.
 """
 
+import gc
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from pipeline.formats.faults import NotAnExportError
 from pipeline.formats.json_documents import read_document
@@ -32,6 +34,19 @@ def misfits(parsed: Parsed) -> set[int]:
     return {int(reject.place.removeprefix(_UNIT)) - 1 for reject in parsed.rejects}
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Decoded JSON has no cycles, and searching it for some would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_uncollected()
 def parse_bundle(page: Page) -> Parsed:
     # Only files with the same keys are read together, so that none changes how another is read.
     alike: dict[frozenset[str], Items] = {}
