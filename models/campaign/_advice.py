@@ -22,7 +22,6 @@ from models.trend import trend_course
 Verdict = Literal["ship", "wait", "never", "too-early"]
 Growth = Literal["growing", "not-shown", "worsening", "too-little-data"]
 
-FEWEST_FAILURES = 10
 # With fewer failures than this, a lack of growth is a lack of evidence.
 _FEWEST_FOR_NEVER = 30
 # A model is ruled out once its AIC is this far above the best, or once its predictions were 20
@@ -86,7 +85,7 @@ def ship_or_wait(
     fits = fit_campaign(campaign, models=models, intervals="none", level=level)
     growth, p_value = _growth(campaign)
     closest = best_fit(fit for fit in fits if _may_lead(fit)) or best_fit(fits)
-    if closest is None or campaign.failures < FEWEST_FAILURES:
+    if closest is None or growth == "too-little-data":
         return Advice(
             verdict="too-early" if target or costs else None,
             growth=growth,

@@ -19,11 +19,12 @@ from models.growth._periods import Periods
 from models.growth._result import Interval, Named
 from models.growth._scores import Scorer
 from models.growth._search import search
-from models.growth._verdict import LARGEST_MULTIPLE, NOT_CONVERGED, REMOTE_TOTAL
+from models.growth._verdict import LARGEST_MULTIPLE, NOT_CONVERGED
 from models.status import Status
 
 _NUDGE = 1e-3
 _LEAST_BEND = 1e-6
+_NO_TOTALS = "the bugs are not dying away enough for the data to bound the totals"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -89,7 +90,7 @@ def fit_modules(
         least_loss = profile.unconstrained()
     seen = profile.periods.totals.sum()
     if totals.sum() > LARGEST_MULTIPLE * seen or np.linalg.eigvalsh(hessian)[0] < _LEAST_BEND:
-        return ModuleRegression(status=Status.NOT_IDENTIFIED, reason=REMOTE_TOTAL, modules=alone)
+        return ModuleRegression(status=Status.NOT_IDENTIFIED, reason=_NO_TOTALS, modules=alone)
     if not np.isfinite(loss):
         return ModuleRegression(status=Status.NOT_CONVERGED, reason=NOT_CONVERGED, modules=alone)
     noise = max(float(np.median([own.dispersion or 1.0 for own in owns])), 1.0)

@@ -23,6 +23,9 @@ from pipeline.assess.growth_columns import Row
 from pipeline.formats.campaigns import NamedCampaign
 
 _USUAL_HORIZON = 0.25  # of the testing so far
+# A model of effort is not believed if the next period is to bring under this share of the
+# last third's mean.
+_CRASH = 0.02
 _BY_DEMONSTRATION = {"accept": "ship", "reject": "wait", "continue": "too-early"}
 
 
@@ -106,17 +109,22 @@ def _effort(
                 f"there is no covariate {name!r}: choose from {', '.join(source.covariates)}"
             )
     fits = Choice(tuple(asked.choice.hazards)).covariate_fits(source, asked.level, every=True)
-    # A plan for a kind of effort asks for a model that has it.
-    fit = best_fit(
-        fit for fit in fits if fit.covariates and set(asked.planned) <= set(fit.covariates)
-    )
+    counts = source.campaign.counts
+    end, lately = source.campaign.end, counts[2 * counts.size // 3 :].mean()
+
+    def suits(fit: CovariateFit) -> bool:
+        # A steep hazard can gain a little likelihood by claiming that the last bug was just found.
+        is_credible = (fit.intensity or 0.0) * end / counts.size >= _CRASH * lately
+        return is_credible and bool(fit.covariates) and set(asked.planned) <= set(fit.covariates)
+
+    fit = best_fit(fit for fit in fits if suits(fit))
     if not isinstance(fit, CovariateFit):
         return None
     plain = best_fit(
         [*(rival.fit for rival in advice.rivals), *(f for f in fits if not f.covariates)]
     )
     gain = (plain.aic or 0.0) - (fit.aic or 0.0) if plain else 0.0
-    fit, end = fit.at_effort(asked.planned), source.campaign.end
+    fit = fit.at_effort(asked.planned)
     prices = {name: price for name, price in asked.prices.items() if name in fit.covariates}
     return Effort(
         fit,

@@ -1,9 +1,11 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.command import bugtide
+from tests.models.classic import from_pysrat
 from tests.reference import reference
 
 # The expected times of 95 of 100 bugs that are found at a rate of 0.01.
@@ -138,6 +140,15 @@ def test_ship_allocates_effort(effort):
 )
 def test_mistakes_are_named(times, arguments, message):
     assert message in " ".join(bugtide("ship", times, *arguments, status=2).err.split())
+
+
+def test_a_model_that_claims_the_last_bug_does_not_plan_effort(tmp_path):
+    table = from_pysrat("dmetrics", "dmetrics1")
+    pd.DataFrame(table).to_csv(tmp_path / "d.csv", index=False)
+    (result,) = bugtide(
+        "ship", tmp_path / "d.csv", "--model", "cox-weibull-3", *FEW[:2], "--json"
+    ).json
+    assert result["effort"]["expected"] > 0.01
 
 
 def test_the_manuals_decision_on_sys1():

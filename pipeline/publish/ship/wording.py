@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from models.campaign._advice import Answer
 from models.campaign._to_come import CALIBRATED_ON
 from pipeline.assess.shipping import Decision, Effort
+from pipeline.assess.studies.wording import listing
 from pipeline.publish.plain_text import number
 from pipeline.publish.report.facts import Fact
 
@@ -41,7 +42,7 @@ class Words:
     def title(self) -> str:
         source, campaign = self.decision.source, self.campaign
         failures = f"{campaign.failures:,} failure{'s' * (campaign.failures != 1)}"
-        size = f"{failures} in {campaign.end:,.10g} {self.unit}"
+        size = f"{failures} in {campaign.end:,.7g} {self.unit}"
         return size if source.name is None else f"{source.name}: {size}"
 
     def statements(self) -> list[Fact]:
@@ -96,7 +97,7 @@ class Words:
             tone = "good" if verdict == "ship" else "caution"
             return Fact("Verdict", lead, "The demonstration test decides; see below.", tone)
         if wait is None:
-            why = "No model can be trusted on fewer than 10 failures. Keep testing."
+            why = "The models need 10 failures, spread over time. Keep testing."
             return Fact("Verdict", "Too early to tell.", why, "caution")
         sure = f"{min(wait.share_zero, 0.99):.0%}"
         if verdict == "ship":
@@ -167,6 +168,8 @@ class Words:
                 lead = {0.0: "No more testing.", math.inf: never}.get(
                     wait.best, f"{self._time(wait.best)} more."
                 )
+                if self.decision.verdict == "too-early":
+                    lead = f"Perhaps {lead[0].lower()}{lead[1:]}"
                 yield Fact(label, lead, self._spread(wait) if wait.highest + wait.upper else "")
 
     def _to_come(self) -> Fact:
@@ -174,7 +177,7 @@ class Words:
         doubt = (
             ""
             if come.calibrated
-            else " They had more failures or another horizon, so it is a guess."
+            else " Here it is a guess: those had more failures or other horizons."
         )
         return Fact(
             f"Failures in {self._time(self.decision.horizon)} more",
@@ -207,7 +210,9 @@ class Words:
         effort = self.decision.effort
         if effort is None:
             if self.decision.source.covariates:
-                yield Fact("Effort", "Too few periods for a model of effort.", tone="absent")
+                yield Fact(
+                    "Effort", "These periods carry no credible model of effort.", tone="absent"
+                )
             return
         yield self._planned(effort)
         cap = "No kind gets more than in any past period."
@@ -226,7 +231,7 @@ class Words:
                 yield Fact(label, "No effort like the past's would.", tone="absent")
 
     def _planned(self, effort: Effort) -> Fact:
-        fit, names = effort.fit, " and ".join(effort.fit.covariates)
+        fit, names = effort.fit, listing(effort.fit.covariates)
         clear = effort.gain > _CLEAR_GAIN
         lead = f"Failures follow {names}." if clear else "Effort explains no more than time does."
         detail = (

@@ -131,6 +131,7 @@ def test_a_demonstration_on_counts_starts_at_the_freeze_and_judges_whole_periods
         (np.random.default_rng(2).poisson(10, 30), 20, "ship", "not-shown"),
         (np.arange(30), 1, "never", "worsening"),
         ([2, 1, 2, 2, 1, 2, 2], 0.1, "too-early", "not-shown"),
+        ([40] + [0] * 20, 1, "too-early", "too-little-data"),
         ([3, 1, 0, 0], 1, "too-early", "too-little-data"),
     ],
 )

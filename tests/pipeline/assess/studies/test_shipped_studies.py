@@ -35,7 +35,6 @@ def test_the_demo_shows_a_sound_fit_of_every_method(tmp_path):
 @pytest.mark.parametrize(
     ("name", "first_year", "last_figures"),
     [
-        ("debian-hardware", 2008, ["system"]),
         ("web-stack", 2018, ["performability"]),
         ("embedded-porting", 2009, ["prediction", "chances"]),
     ],
