@@ -197,14 +197,16 @@ class Words:
             if trial.wait
             else ""
         )
-        if self.asked.frozen_at is None and not self.decision.by_demonstration:
-            state += ", had the code never changed"
-            detail = (
-                "--frozen-at says when it froze. If it "
-                f"froze now, {self._time(trial.accept_at)} without a failure would accept, and "
-                f"each failure adds {figure(trial.step)}."
-            )
-        yield Fact("Demonstration test", f"{lead} after {state}.", detail)
+        verdict = f"{lead} after {state}."
+        if self.asked.frozen_at is not None or self.decision.by_demonstration:
+            yield Fact("Demonstration test", verdict, detail)
+            return
+        yield Fact(
+            "Demonstration test",
+            f"On code frozen now, {self._time(trial.accept_at)} without a failure would pass.",
+            f"Each failure adds {figure(trial.step)}. Run from the start, as if nothing had been "
+            f"fixed: {verdict.lower()} --frozen-at says when the code froze.",
+        )
 
     def _effort(self) -> Iterator[Fact]:
         effort = self.decision.effort
