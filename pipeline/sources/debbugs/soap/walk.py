@@ -82,7 +82,11 @@ class _Walk:
 
     def _fetch(self, listed: set[int], held: pa.Table) -> None:
         recorder = self._recorder
-        if not listed and not (len(held) and recorder.since):
+        # If a name has proved right before, an empty list is the shrinkage guard's to judge.
+        asked = {name.lower() for names in self._names.values() for name in names}
+        if not listed and asked.isdisjoint(
+            _names_in(held["project"]) | _names_in(held["component"])
+        ):
             raise InputError(
                 "The BTS lists no bug for these packages, which is also its answer to a wrong "
                 "name. Check source_packages and packages."

@@ -68,6 +68,13 @@ def test_a_wrong_package_is_an_error(start):
     assert health.bad_input
 
 
+def test_a_change_to_wrong_packages_costs_no_bug(start):
+    rig = start("debbugs")
+    rig.mine.refresh()
+    assert "Check source_packages" in rig.workspace(source_packages="status").attempt().error
+    assert not rig.vanished()
+
+
 def test_an_id_without_a_status_is_recorded(start):
     rig = start("debbugs")
     rig.before_request = lambda: len(rig.requests) == 2 and rig.bugs.pop(5)
