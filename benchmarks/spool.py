@@ -4,25 +4,26 @@ python -m benchmarks.spool [BUGS]
 """
 
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.spool_data import write_spool
 
 _CONFIG = "sources: {debian: {kind: debbugs-spool, path: spool, simulated: true}}\n"
 
-# Each step is a process of its own, and prints its seconds and the peak of its largest process.
+# Each step is a process of its own, and prints its seconds, those of the CPU with its workers',
+# and the peak of its largest process.
 _STEP = """
 import os, resource, sys, time
 {imports}
-start = time.perf_counter()
+start, used = time.perf_counter(), sum(os.times()[:4])
 {work}
 seconds = time.perf_counter() - start
 usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-print(seconds, max(usage.ru_maxrss for usage in usages) / 1024)
+print(seconds, sum(os.times()[:4]) - used, max(usage.ru_maxrss for usage in usages) / 1024)
 """
 _EACH_FILE = """
 for folder, _, names in os.walk(sys.argv[1] + "/spool"):
@@ -49,6 +50,12 @@ with config.workspace.locked():
 _ROUNDS = 3
 
 
+class _Cost(NamedTuple):
+    wall: float
+    cpu: float
+    mebibytes: float
+
+
 def main(bugs: int = 100_000) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         whole = _workspace(Path(scratch, "whole"), bugs)
@@ -63,21 +70,24 @@ def main(bugs: int = 100_000) -> None:
         for _ in range(_ROUNDS):
             shutil.rmtree(whole / "data", ignore_errors=True)
             runs.append([_run(program, whole) for program in steps.values()])
-        read, first, stat, again = (
-            statistics.median(seconds for seconds, _ in step) for step in zip(*runs, strict=True)
-        )
-        for name, seconds in zip(steps, (read, first, stat, again), strict=True):
-            print(f"{name:44} {seconds:7.2f} s")
-        print(f"{'raw archive':44} {_mebibytes(whole / 'data' / 'raw'):7.1f} MiB")
-        print(f"{'peak memory of a process':44} {runs[0][1][1]:7.0f} MiB")
+        read, first, stat, again = costs = [
+            sorted(step)[_ROUNDS // 2] for step in zip(*runs, strict=True)
+        ]
+        for name, cost in zip(steps, costs, strict=True):
+            print(f"{name:40} {cost.wall:6.2f} s, CPU {cost.cpu:6.2f} s, {cost.mebibytes:4.0f} MiB")
+        print(f"{'raw archive':40} {_mebibytes(whole / 'data' / 'raw'):6.1f} MiB")
         light, heavy = (
-            _run(_TABLES, _workspace(Path(scratch, str(lines)), bugs // 50, lines))[1]
+            _run(_TABLES, _workspace(Path(scratch, str(lines)), bugs // 50, lines)).mebibytes
             for lines in (15, 750)
         )
     print()
-    print(f"{'spool to tables / reading the bytes':44} {first / read:7.2f}   (target 3)")
-    print(f"{'unchanged spool / stat of every file':44} {again / stat:7.2f}   (target 2)")
-    print(f"{'peak memory, with fifty times the mail':44} {heavy / light:7.2f}   (target 1.1)")
+    for name, cost, base, target in (
+        ("spool to tables / reading the bytes", first, read, 3),
+        ("unchanged spool / stat of every file", again, stat, 2),
+    ):
+        wall, cpu = cost.wall / base.wall, cost.cpu / base.cpu
+        print(f"{name:40} {wall:6.2f}, CPU {cpu:5.2f}   (target {target})")
+    print(f"{'peak memory, with fifty times the mail':40} {heavy / light:6.2f}   (target 1.1)")
 
 
 def _workspace(folder: Path, bugs: int, lines_a_mail: int = 15) -> Path:
@@ -86,10 +96,9 @@ def _workspace(folder: Path, bugs: int, lines_a_mail: int = 15) -> Path:
     return folder
 
 
-def _run(program: str, folder: Path) -> tuple[float, float]:
+def _run(program: str, folder: Path) -> _Cost:
     output = subprocess.check_output([sys.executable, "-c", program, folder])
-    seconds, mebibytes = map(float, output.split())
-    return seconds, mebibytes
+    return _Cost(*map(float, output.split()))
 
 
 def _mebibytes(folder: Path) -> float:
