@@ -1,17 +1,25 @@
 """A fitted curve in the caller's unit of time."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from models.growth._catalogue import BY_NAME
-from models.growth._model import Floats, Model, Tails, log_share
+from models.growth._model import Floats, Indices, Model, Tails, log_share
 
 _RELATIVE_WINDOW = 2e-6
 _FIRST_INSTANT = 1e-12
-# Times after the end, in spans, at which a target is looked for.
-_LOOKAHEAD = np.concatenate([[0.0], np.geomspace(1e-6, 1e12, 400)])
+
+# Takes the numbers of some curves, and times[point, curve].
+_Measure = Callable[[Indices, Floats], Floats]
+
+# Waits are sought on the scale ln(1 + wait / _SOONEST), up to 10^12 spans.
+_SOONEST = 1e-6
+_LOOKAHEAD = np.linspace(0.0, np.log(1e18), 401)
+_SOON = np.log(100.0)
+_SECTIONS = 8
+_ROUNDS = 14
 
 
 class Course(Protocol):
@@ -32,22 +40,39 @@ def wait_until_below(
     measure: Callable[[Floats], Floats], span: float, target: float
 ) -> float | None:
     """The time after `span` from which the measure stays at or below the target; None if never."""
-    waits = span * _LOOKAHEAD
-    values = measure(span + waits)
+
+    def of_one(rows: Indices, t: Floats) -> Floats:
+        return measure(t.ravel()).reshape(t.shape)
+
+    wait = float(waits_until_below(of_one, np.array([span]), target, one_peak=False)[0])
+    return None if np.isnan(wait) else wait
+
+
+def waits_until_below(measure: _Measure, spans: Floats, target: float, *, one_peak: bool) -> Floats:
+    """With `one_peak`, a measure that is falling is known to fall for good."""
+
+    def after(rows: Indices, places: Floats) -> Floats:
+        return measure(rows, spans[rows] * (1 + _SOONEST * np.expm1(places)))
+
+    limit, furthest = target * (1 + 1e-8), _LOOKAHEAD[-1]
+    now, soon, last = after(np.arange(spans.size), np.array([[0.0], [_SOON], [furthest]]))
     # A rising curve, however low now, passes any target in the end.
-    if values[-1] > min(target, values[0]) * (1 + 1e-6):
-        return None
-    above = (values > target * (1 + 1e-8)).nonzero()[0]
-    if above.size == 0:
-        return 0.0
-    if above[-1] == waits.size - 1:
-        return None
-    early, late = waits[above[-1]], waits[above[-1] + 1]
-    for _ in range(4):
-        waits = np.linspace(early, late, 257)
-        steps = int((measure(span + waits[1:-1]) > target).sum())
-        early, late = waits[steps], waits[steps + 1]
-    return float(late)
+    never = (last > limit) | (last > now * (1 + 1e-6))
+    is_above = (now > limit) & ~never
+    early, width = np.zeros(spans.size), np.full(spans.size, furthest)
+    if (rows := (~never & ((soon > now * (1 + 1e-7)) | (not one_peak))).nonzero()[0]).size:
+        above = after(rows, _LOOKAHEAD[:, None]) > limit
+        is_above[rows] = above.any(axis=0)
+        early[rows], width[rows] = _LOOKAHEAD[::-1][above[::-1].argmax(axis=0)], _LOOKAHEAD[1]
+    waits = np.where(never, np.nan, 0.0)
+    if (rows := is_above.nonzero()[0]).size:
+        early, width = early[rows], width[rows]
+        for _ in range(_ROUNDS):
+            width /= _SECTIONS
+            above = after(rows, early + width * np.arange(1, _SECTIONS)[:, None]) > target
+            early += width * above.sum(axis=0)
+        waits[rows] = spans[rows] * _SOONEST * np.expm1(early + width)
+    return waits
 
 
 def log_slope(model: Model, u: Floats, constants: tuple) -> Floats:
@@ -58,12 +83,19 @@ def log_slope(model: Model, u: Floats, constants: tuple) -> Floats:
 
 
 class Curve(NamedTuple):
-    """Holds its model by name, which keeps it small and picklable."""
+    """Holds its model by name, which keeps it small and picklable.
+
+    Each number may be an array instead, with an entry for each of many curves of the model.
+    """
 
     name: str
-    constants: tuple[float, ...]
-    log_multiplier: float
-    span: float
+    constants: tuple[Any, ...]
+    log_multiplier: Any
+    span: Any
+
+    def take(self, rows: Indices) -> "Curve":
+        constants = tuple(constant[rows] for constant in self.constants)
+        return Curve(self.name, constants, self.log_multiplier[rows], self.span[rows])
 
     def cumulative(self, t: Floats) -> Floats:
         with np.errstate(all="ignore"):

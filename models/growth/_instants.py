@@ -4,7 +4,6 @@ Each failure gets a window so narrow that its share, over its width, is the dens
 overlap: the empty periods between them count for nothing.
 """
 
-
 import numpy as np
 
 from models.growth._model import Floats, Tails

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.growth._ends import REMAINING, Ends
 from models.growth._model import SIGNED, Model
 from models.growth._newton import Minimum
 from models.growth._periods import Periods
-from models.growth._profile import find_ends
+from models.growth._profile import REMAINING, Ends, find_ends
 from models.growth._result import GrowthFit, Interval, Named
 from models.growth._verdict import (
     LARGEST_MULTIPLE,
@@ -38,6 +37,7 @@ def with_intervals(
     """The fits, keyed by their series' place in `periods`, with intervals."""
     curves = model.with_limits()
     floor = np.min([found[curve].value for curve in curves], axis=0)
+    at_limits = np.min([found[curve].value for curve in curves[:-1]], axis=0, initial=np.inf)
     allowed = np.zeros_like(floor)
     for row, fit in fits.items():
         allowed[row] = allowed_drop(level_drop, fit.dispersion) / periods.totals[row]
@@ -59,12 +59,12 @@ def with_intervals(
         rows = np.array([end.row for end in wanted])
         quantity = np.array([names.index(end.name) for end in wanted])
         sides = np.array([float(end.side) for end in wanted])
-        ends = Ends(curve, periods.take(rows), quantity, sides, floor[rows], allowed[rows])
-        values = find_ends(ends, found[curve].point.take(rows, axis=1))
+        ends = Ends(curve, periods, rows, quantity, sides, (floor + allowed)[rows], allowed[rows])
+        best = Minimum(*(field.take(rows, axis=-1) for field in found[curve]))
+        values = find_ends(ends, best, (at_limits < floor + allowed)[rows])
         for (row, name, side), value in zip(wanted, values.tolist(), strict=True):
             further = max if side > 0 else min
-            end = side * math.inf if math.isnan(value) else value
-            bounds[row][name][side] = further(bounds[row][name][side], end)
+            bounds[row][name][side] = further(bounds[row][name][side], value)
     return {
         row: _completed(fit, bounds[row], periods.totals[row]) if fit.usable else fit
         for row, fit in fits.items()

@@ -46,7 +46,8 @@ class Model:
     """A curve on the time u = t / span, which runs from 0 to 1 over the observed periods.
 
     `unpack` turns search coordinates, one for each of `axes`, into the curve's constants.
-    `curve` takes u and the constants. `parameters` and `log_unit` take the span and the
+    `curve` takes u and the constants; its slope, once falling, must not rise again.
+    `parameters` and `log_unit` take the span and the
     constants, and give what is reported in the caller's unit of time. `limits` are the simpler
     curves that this one becomes at the ends of its range; a parameter of the same name in both
     must mean the same there. The `multiplier` scales the curve, and is named "a" exactly when it

@@ -47,11 +47,9 @@ def minimise(
     radius, promised, stride = np.ones(count), np.zeros(count), np.full(count, 0.5)
     tolerance = np.maximum(tolerance, _ROUNDING)
     for _ in range(_MOST_STEPS):
-        # Probes shrink where the objective curves sharply, and stay in reach of the box.
-        probe = _PROBE / np.sqrt(np.maximum(np.abs(slopes[dimensions : 2 * dimensions]), 1.0))
-        probe = np.minimum(probe, np.minimum(trial - low, high - trial) + EDGE / 2)
-        values = objective(active, trial[:, None] + _STENCILS[dimensions] * probe[:, None])
-        trial_slopes = _differences(values, probe)
+        probe = probes(slopes[dimensions : 2 * dimensions], np.minimum(trial - low, high - trial))
+        values = objective(active, stencil(trial, probe))
+        trial_slopes = differences(values, probe)
         gained = value - values[0]
         better = (gained > 0) & np.isfinite(trial_slopes).all(axis=0)
         point = np.where(better, trial, point)
@@ -85,12 +83,21 @@ def expansions(
 ) -> list[tuple[Floats, Floats]]:
     """For each function of points: its value, and rows of first, second and mixed derivatives."""
     probe = np.full_like(point, EDGE / 2)
-    stencil = np.expand_dims(_STENCILS[len(point)], tuple(range(3, point.ndim + 1)))
-    points = point[:, None] + stencil * probe[:, None]
-    return [(values[0], _differences(values, probe)) for values in functions(points)]
+    return [(values[0], differences(values, probe)) for values in functions(stencil(point, probe))]
 
 
-def _differences(values: Floats, probe: Floats) -> Floats:
+def probes(curvature: Floats, clearance: Floats) -> Floats:
+    """Probes shrink where the objective curves sharply, and stay in reach of the box."""
+    return np.minimum(_PROBE / np.sqrt(np.maximum(np.abs(curvature), 1.0)), clearance + EDGE / 2)
+
+
+def stencil(point: Floats, probe: Floats) -> Floats:
+    """The points whose values `differences` takes, along a new second axis."""
+    offsets = _STENCILS[len(point)][(..., *[None] * (point.ndim - 2))]
+    return point[:, None] + offsets * probe[:, None]
+
+
+def differences(values: Floats, probe: Floats) -> Floats:
     """The gradient, the second derivatives and, in a plane, the mixed derivative."""
     dimensions = len(probe)
     ahead, behind = values[1::2], values[2::2]

@@ -126,6 +126,9 @@ class Periods:
         shares -= self.spread(lower[..., self.lasts])
         return np.fmax(shares, LOG_IMPOSSIBLE, out=shares)
 
+    def misfit(self, model: Model, constants: Sequence[Floats]) -> Floats:
+        return self.evaluate(model, constants)[0]
+
     def evaluate(self, model: Model, constants: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
         """The misfit and both tails at the end, for constants[point, series] or constants[series].
 

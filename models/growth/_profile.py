@@ -1,152 +1,191 @@
 """Ends of profile-likelihood intervals, for many series and quantities at once.
 
-Most ends are found quickly by following the contour. The rest, near the edges of a range or on
-a second ridge, are found by a slower and surer way.
-
-A spring pulls a quantity toward a target while the likelihood holds it back. Wherever the two
-balance is a point of the profile, so the search needs no change of parameters: the target is
-moved until the likelihood has fallen by the allowed amount.
+An end is the furthest that a quantity gets while the likelihood stays within the allowed fall.
+It is sought in the model's own search coordinates, so no change of parameters is needed.
 """
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from models.growth._contour import follow_contour
-from models.growth._ends import ACCURACY, Ends, runs_off
-from models.growth._model import Floats, Indices
-from models.growth._newton import expansions, minimise
+from models.growth._model import EDGE, SIGNED, Floats, Indices, Model
+from models.growth._newton import Minimum, differences, minimise, probes, stencil
+from models.growth._periods import Periods
+from models.growth._ridge import Outlook, Quadratic, stretch_for
 
-_MOST_ROUNDS = 60
-# The spring is this much stiffer than the profile, so that it can follow one that flattens out.
-_STIFFNESS = 8.0
+REMAINING = "remaining"
 
-
-def find_ends(ends: Ends, best: Floats) -> Floats:
-    """Each end's value, starting from the `best` points; NaN where the interval is open."""
-    found, settled = follow_contour(ends, best)
-    if (
-        len(best) == 2
-        and (rows := (settled & ends.counts_bugs & (ends.side > 0)).nonzero()[0]).size
-    ):
-        settled[rows] = ~_has_second_ridge(ends.take(rows), best.take(rows, axis=1), found[rows])
-    if (rows := (~settled).nonzero()[0]).size:
-        found[rows] = _by_spring(ends.take(rows), best.take(rows, axis=1))
-    return found
+_MOST_STEPS = 80
+# A step that is worth less than this share of the allowed misfit is the last, and is not checked.
+_LAST_STEP = 1e-4
+_ROUNDING = 1e-14
+_SMALLEST_RADIUS = 1e-9
+# Where two edges meet, the parameters tend to whatever the path there makes them.
+_CLEAR_OF_CORNER = 5 * EDGE
 
 
-def _has_second_ridge(ends: Ends, best: Floats, found: Floats) -> np.ndarray:
-    """Whether a point of the grid fits nearly well enough, with more bugs than were found."""
-    scaled = _Starts(ends, best).plausible
-    return np.fmax.reduce(ends.periods.totals * np.exp(scaled)) > found
+@dataclass(frozen=True)
+class Ends:
+    """The interval ends that are wanted of one model, one entry each.
 
+    `series` indexes `periods`. `quantity` indexes the model's parameter names, followed by
+    REMAINING. `side` is -1 or 1. The misfit may reach `ceiling`, which is `allowed` over its least.
+    """
 
-def _by_spring(ends: Ends, best: Floats) -> Floats:
-    starts = _Starts(ends, best)
-    centre = starts.scaled[0].copy()
-    variance = _variance(ends, best, centre)
-    softness = variance / _STIFFNESS + ends.counts_bugs
-    exact_if_quadratic = np.sqrt(2 * ends.allowed / (variance + ends.counts_bugs))
-    search = _Bracket(exact_if_quadratic * (variance + softness))
-    found, active = np.full(centre.size, np.nan), np.arange(centre.size)
-    for _ in range(_MOST_ROUNDS):
-        left, soft = ends.take(active), softness[active]
-        target = centre[active] + left.side * search.distance[active]
-        point = _balance(left, starts.nearest(active, target, soft), target, soft)
-        misfit, scaled = left.evaluate(point)
-        # The expected number of bugs gives way to the same pull, by a closed form.
-        pull = np.where(left.counts_bugs, (target - scaled) / soft, 0.0)
-        stretch = np.log1p(np.maximum(pull, -1.0))
-        reach = np.sqrt(np.maximum(misfit - left.floor + (pull - stretch), 0.0) / left.allowed)
-        within = reach < 1
-        starts.remember(active[within], point[:, within], misfit[within], scaled[within])
-        endless = (misfit - left.floor <= left.allowed) & runs_off(left, point, scaled)
-        settled = endless | (np.abs(reach - 1) < ACCURACY)
-        has_room = search.advance(active, reach)
-        # Should the profile jump across the limit, the nearest point beyond it is the end.
-        values = np.where(settled | ~within, left.values(point, scaled + stretch), found[active])
-        unbounded = endless | (~settled & np.isinf(search.outer[active]))
-        found[active] = np.where(unbounded, np.nan, values)
-        active = active[has_room & ~settled]
-        if not active.size:
-            break
-    return found
+    model: Model
+    periods: Periods
+    series: Indices
+    quantity: Indices
+    side: Floats
+    ceiling: Floats
+    allowed: Floats
 
-
-class _Starts:
-    """The last point inside each interval, and the model's grid, which finds a second ridge."""
-
-    def __init__(self, ends: Ends, best: Floats) -> None:
-        self._points = best[:, None]
-        if ends.model.axes:
-            grid = ends.model.grid[..., None].repeat(ends.side.size, axis=-1)
-            self._points = np.concatenate([self._points, grid], axis=1)
-        self._misfit, self.scaled = np.atleast_2d(*ends.evaluate(self._points))
-        # A point far outside may lie near the target by chance, on no ridge at all.
-        self._misfit[self._misfit - ends.floor > 2 * ends.allowed] = np.inf
+    def take(self, rows: np.ndarray) -> "Ends":
+        columns = (self.series, self.quantity, self.side, self.ceiling, self.allowed)
+        return Ends(self.model, self.periods, *(column[rows] for column in columns))
 
     @property
-    def plausible(self) -> Floats:
-        return np.where(np.isfinite(self._misfit), self.scaled, np.nan)
+    def counts_bugs(self) -> np.ndarray:
+        """Which quantities are proportional to the expected number of bugs."""
+        return (self.quantity == 0) | (self.quantity == self.model.parameter_count)
 
-    def nearest(self, rows: Indices, target: Floats, softness: Floats) -> Floats:
-        energy = _energy(self._misfit[:, rows], self.scaled[:, rows], target, softness)
-        choice = np.where(np.isnan(energy), np.inf, energy).argmin(axis=0)
-        return np.ascontiguousarray(self._points[:, choice, rows])
+    def misfit(self, points: Floats) -> Floats:
+        """Neighbours with the same series and points, as all have at the start, share the work."""
+        is_new = np.ones(self.series.size, dtype=bool)
+        is_new[1:] = (np.diff(self.series) != 0) | np.diff(points).any(axis=(0, 1))
+        constants = self.model.unpack(*points.compress(is_new, axis=-1))
+        misfit = self.periods.take(self.series[is_new]).misfit(self.model, constants)
+        return misfit.take(is_new.cumsum() - 1, axis=-1)
 
-    def remember(self, rows: Indices, point: Floats, misfit: Floats, scaled: Floats) -> None:
-        self._points[:, 0, rows] = point
-        self._misfit[0, rows], self.scaled[0, rows] = misfit, scaled
+    def scaled(self, points: Floats) -> Floats:
+        """The quantity (per bug, if it counts bugs) on an unbounded scale, times its side."""
+        model, constants = self.model, self.model.unpack(*points)
+        lower, upper = model.curve(np.ones(self.side.size), *constants)
+        scaled = [model.log_unit(self.periods.spans[self.series], *constants) - lower]
+        for name, value in model.parameters.items():
+            scaled.append((np.arcsinh if name == SIGNED else np.log)(value(1.0, *constants)))
+        return self.side * np.choose(self.quantity, [*scaled, upper - lower])
 
-
-class _Bracket:
-    """Secant searches for the distance at which `reach` is 1, kept inside what is known."""
-
-    def __init__(self, distance: Floats) -> None:
-        self.distance = distance
-        self._inner, self.outer = np.zeros_like(distance), np.full_like(distance, np.inf)
-        self._last, self._last_reach = np.zeros_like(distance), np.zeros_like(distance)
-
-    def advance(self, rows: Indices, reach: Floats) -> np.ndarray:
-        """Moves the distances on, and says which brackets still have room."""
-        distance, within = self.distance[rows], reach < 1
-        inner = np.where(within, distance, self._inner[rows])
-        outer = np.where(within, self.outer[rows], distance)
-        outer[outer <= inner] = np.inf
-        slope = (reach - self._last_reach[rows]) / (distance - self._last[rows])
-        secant = distance + (1 - reach) / slope
-        trusted = (secant > inner) & (secant < np.minimum(outer, 4 * distance))
-        # A long leap may have left the ridge, so its verdict is tried again from close by.
-        doubted = within & (outer < 1.1 * inner)
-        fallback = np.where(doubted, outer, np.minimum(0.5 * (inner + outer), 4 * distance))
-        self.distance[rows] = np.where(trusted, secant, fallback)
-        self._inner[rows], self.outer[rows] = inner, outer
-        self._last[rows], self._last_reach[rows] = distance, reach
-        return outer - inner > 0.1 * ACCURACY * inner
+    def values(self, point: Floats, stretch: Floats) -> Floats:
+        constants, spans = self.model.unpack(*point), self.periods.spans[self.series]
+        bugs = self.periods.totals[self.series] * np.exp(self.side * self.scaled(point) + stretch)
+        others = [value(spans, *constants) for value in self.model.parameters.values()]
+        return np.choose(self.quantity, [bugs, *others, bugs])
 
 
-def _energy(misfit: Floats, scaled: Floats, target: Floats, softness: Floats) -> Floats:
-    return misfit + np.square(scaled - target) / (2 * softness)
+def find_ends(ends: Ends, best: Minimum, meets_limit: np.ndarray) -> Floats:
+    """Each end's value, infinite where it is open. `meets_limit` says if a limit fits too."""
+    model = ends.model
+    if not model.axes:
+        return ends.values(best.point, stretch_for(ends.ceiling - best.value, 0.0, ends.side))
+    values, furthest = _climb(ends, best.point)
+    # Any other point that fits well enough, and lies further, is on a second ridge.
+    others = np.hstack(
+        [model.grid[..., None].repeat(values.size, axis=-1), *_on_edges(ends, best, meets_limit)]
+    )
+    scaled = ends.scaled(others)
+    scaled[~(ends.misfit(others) < ends.ceiling) | np.isnan(scaled)] = -np.inf
+    again = ((scaled.max(axis=0) > furthest) & np.isfinite(values)).nonzero()[0]
+    if again.size:
+        left, start = ends.take(again), others[:, scaled.argmax(axis=0)[again], again]
+        further = _climb(left, np.ascontiguousarray(start))[0]
+        values[again] = left.side * np.maximum(left.side * further, left.side * values[again])
+    return values
 
 
-def _variance(ends: Ends, best: Floats, centre: Floats) -> Floats:
-    """The quantity's variance for one bug by the delta method: only a first guess at the scale."""
-    if not ends.model.axes:
-        return np.zeros_like(centre)
-    (_, curved), (_, sloped) = expansions(ends.evaluate, best)
-    if len(best) == 1:
-        variance = np.square(sloped[0]) / curved[1]
-    else:
-        (gx, gy), (hxx, hyy, hxy) = sloped[:2], curved[2:]
-        variance = (gx * gx * hyy - 2 * gx * gy * hxy + gy * gy * hxx) / (hxx * hyy - hxy * hxy)
-    widest = np.square(0.5 + 0.25 * np.abs(centre)) / (2 * ends.allowed)
-    return np.where((variance >= 0) & (variance < widest), variance, widest)
+def _on_edges(ends: Ends, best: Minimum, wanted: np.ndarray) -> Iterator[Floats]:
+    """The best points on each edge of the plane at which the model turns into a limit."""
+    axes, left = ends.model.axes, ends.take(wanted)
+    for held, free in ((0, 1), (1, 0)) if len(axes) == 2 else ():
+        if axes[held].low != EDGE:
+            continue
+
+        def misfit(rows: Indices, line: Floats, held: int = held) -> Floats:
+            return left.take(rows).misfit(np.insert(line, held, EDGE, axis=0))
+
+        line = best.point[[free]]
+        if wanted.any():
+            low, high = np.full((2, 1, left.side.size), [[[axes[free].low]], [[axes[free].high]]])
+            low[low == EDGE] = _CLEAR_OF_CORNER
+            start = np.maximum(line[:, wanted], low)
+            line[:, wanted] = minimise(misfit, start, low, high, 1e-3 * left.allowed).point
+        yield np.insert(line, held, EDGE, axis=0)[:, None]
 
 
-def _balance(ends: Ends, start: Floats, target: Floats, softness: Floats) -> Floats:
-    if not ends.model.axes:
-        return start
+def _climb(ends: Ends, start: Floats) -> tuple[Floats, Floats]:
+    """The ends that are reached from `start`, as values and on the unbounded scale."""
+    dimensions, count = start.shape
+    low, high = ends.model.box
+    found, stretch = start.copy(), np.zeros(count)
+    left, active, point, trial = ends, np.arange(count), start, start
+    # The room for misfit, and five derivatives each of the misfit and the quantity.
+    known = np.zeros((11, count))
+    known[0] = -np.inf
+    rows = [0, 1, 3, 6, 8] if dimensions == 1 else slice(None)
+    radius, last_move = np.ones(count), np.zeros_like(start)
+    for _ in range(_MOST_STEPS):
+        probe = probes(known[3 : 3 + dimensions], np.minimum(trial - low, high - trial) / 20)
+        points = stencil(trial, probe)
+        misfit = left.misfit(points)
+        room = left.ceiling - misfit[0]
+        seen = np.vstack(
+            [room, differences(misfit, probe), differences(left.scaled(points), probe)]
+        )
+        # Slopes from far outside the interval say little about its end.
+        kept = np.isfinite(seen).all(axis=0) & (room > np.minimum(known[0], -2 * left.allowed))
+        move = trial - point
+        stride = np.abs(move).max(axis=0)
+        turned = (move * last_move).sum(axis=0) < 0
+        radius = np.where(turned, 0.7 * stride, np.maximum(radius, 2 * stride))
+        radius = np.where(kept, radius, 0.4 * stride)
+        point, last_move = np.where(kept, trial, point), np.where(kept, move, last_move)
+        known[rows] = np.where(kept, seen, known[rows])
 
-    def objective(rows: Indices, points: Floats) -> Floats:
-        return _energy(*ends.take(rows).evaluate(points), target[rows], softness[rows])
+        slopes, side = Quadratic(*known[1:6]), left.side * left.counts_bugs
+        outlook = Outlook(slopes, Quadratic(*known[6:]), known[0], left.allowed, side, radius)
+        step = outlook.step(low - point, high - point, dimensions)
+        trial = _within(point, step.move[:dimensions], low, high)
+        found[:, active], stretch[active] = trial, step.stretch
+        worth = np.abs(slopes.bend(step.move, step.move)) + np.square(slopes.slope(step.move)) / (
+            left.allowed
+        )
+        is_last = worth < np.maximum(_LAST_STEP * left.allowed, _ROUNDING)
+        is_last &= np.abs(step.move).max(axis=0) < np.where(
+            turned, 0.02, np.minimum(0.5 * radius, 0.02)
+        )
+        if (on_edge := (point == EDGE).any(axis=0) & (known[0] > 0)).any():
+            on_edge[on_edge] = _runs_off(left.take(on_edge), point.compress(on_edge, axis=1))
+            found[:, active[on_edge]] = point[:, on_edge]
+            is_last |= on_edge
+        going = ~is_last & (radius > _SMALLEST_RADIUS)
+        if not going.any():
+            break
+        left, active, radius = left.take(going), active[going], radius[going]
+        point, trial, known, last_move = (
+            part.compress(going, axis=1) for part in (point, trial, known, last_move)
+        )
+    values, scaled = ends.values(found, stretch), ends.scaled(found)
+    is_open = _runs_off(ends, found) | np.isnan(values)
+    return np.where(is_open, ends.side * np.inf, values), scaled + ends.side * stretch
 
-    low, high = ends.model.box.repeat(target.size, axis=-1)
-    return minimise(objective, start, low, high, 0.01 * ACCURACY * ends.allowed).point
+
+def _within(point: Floats, move: Floats, low: Floats, high: Floats) -> Floats:
+    """The move, cut short so that it lands exactly on the first bound that it meets."""
+    bound = np.where(move < 0, low, high)
+    shares = np.where(move == 0, np.inf, (bound - point) / move)
+    share = np.minimum(shares.min(axis=0), 1.0)
+    return np.where(shares <= share, bound, np.clip(point + share * move, low, high))
+
+
+def _runs_off(ends: Ends, point: Floats) -> np.ndarray:
+    """Whether the point is at an end of the range beyond which the quantity grows for ever."""
+    low, high = ends.model.box
+    at_edge = (point <= low) & (low == EDGE)
+    # A parameter that stays finite in a limit is bounded there, and is told by its slowing down.
+    runs_off = (((point <= low) | (point >= high)) & ~at_edge).any(axis=0) & ~ends.counts_bugs
+    if at_edge.any():
+        nearer = [np.where(at_edge, EDGE * step, point) for step in (1, 1e-2, 1e-4)]
+        first, second = np.diff(ends.scaled(np.stack(nearer, axis=1)), axis=0)
+        runs_off |= at_edge.any(axis=0) & (first > 1e-6) & ~(second < 0.2 * first)
+    return runs_off

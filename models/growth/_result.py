@@ -1,7 +1,7 @@
 """The result of a fit, and the choice among results."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models._arguments import require_nonnegative, require_positive
-from models.growth._curve import Course, expected_after_end, wait_until_below
+from models.growth._ahead import cumulatives, waits_for_intensity
+from models.growth._curve import Course, expected_after_end
+from models.growth._model import Floats, Indices
 from models.status import Status
 
 Interval = tuple[float | None, float | None]
@@ -38,6 +40,10 @@ class Named(Mapping[str, _Value]):
 
     def __len__(self) -> int:
         return len(self._names)
+
+    def items(self) -> Any:
+        """Far quicker than looking up each name."""
+        return dict(zip(self._names, self._values, strict=True)).items()
 
     def __hash__(self) -> int:
         return hash(frozenset(self.items()))
@@ -78,7 +84,6 @@ class GrowthFit:
     mtbf: float | None = None
     _curve: Course | None = field(default=None, repr=False)
     _hazard: float | None = field(default=None, repr=False)
-    _is_past_peak: bool = field(default=False, repr=False)
 
     @property
     def usable(self) -> bool:
@@ -110,11 +115,7 @@ class GrowthFit:
 
         0 if it is so already, None if it never will be.
         """
-        require_positive("target", target)
-        if self._is_past_peak and (self.intensity or 0.0) <= target:
-            return 0.0
-        curve = self._curve
-        return None if curve is None else wait_until_below(curve.intensity, curve.span, target)
+        return times_to_intensity([self], target)[0]
 
     def _evaluate(self, quantity: str, t: ArrayLike) -> Any:
         try:
@@ -136,3 +137,20 @@ def best_fit(fits: Iterable[GrowthFit]) -> GrowthFit | None:
         if fit.usable and fit.aic is not None and fit.aic < lowest - _AIC_TIE:
             best, lowest = fit, fit.aic
     return best
+
+
+def times_to_intensity(fits: Sequence[GrowthFit], target: float) -> list[float | None]:
+    """`GrowthFit.time_to_intensity` of each fit."""
+    require_positive("target", target)
+    found = waits_for_intensity(_curves(fits), target).tolist()
+    waits = iter([None if math.isnan(wait) else wait for wait in found])
+    return [None if fit._curve is None else next(waits) for fit in fits]
+
+
+def cumulative_bugs(fits: Sequence[GrowthFit], sizes: Indices, times: Floats) -> Floats:
+    """`GrowthFit.cumulative` of usable fits. Each in turn has as many of `times` as its size."""
+    return cumulatives(_curves(fits), sizes, times)
+
+
+def _curves(fits: Sequence[GrowthFit]) -> list[Course]:
+    return [fit._curve for fit in fits if fit._curve is not None]

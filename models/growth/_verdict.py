@@ -189,7 +189,6 @@ def _result(
         mtbf=finite(1 / estimate.intensity) if estimate.intensity > 0 else None,
         _curve=fitted,
         _hazard=finite(estimate.hazard),
-        _is_past_peak=not estimate.is_rising,
     )
 
 

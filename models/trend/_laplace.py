@@ -1,6 +1,8 @@
-"""The Laplace test: are bug reports falling, steady or rising?"""
+"""The Laplace test: are bug reports falling, steady or rising?
 
-import math
+Series of one length are tested together, a row each. No row's result depends on another's.
+"""
+
 from dataclasses import dataclass
 from typing import Literal
 
@@ -47,69 +49,82 @@ class Trend:
     reason: str | None = None
 
 
+UNTESTED = Trend(status=Status.TOO_LITTLE_DATA, reason=_TOO_LITTLE_DATA)
+
+
 def laplace_trend(counts: ArrayLike, lengths: ArrayLike | None = None) -> Trend:
     """Test, at the 5% level, whether bugs came earlier or later than at a constant rate."""
     found, widths = checked_periods(counts, lengths)
-    is_spread = np.count_nonzero(found) >= _FEWEST_PERIODS_WITH_BUGS
-    if found.size < _FEWEST_PERIODS or found.sum() < _FEWEST_BUGS or not is_spread:
-        return Trend(status=Status.TOO_LITTLE_DATA, reason=_TOO_LITTLE_DATA)
+    return laplace_trends(found[None], widths[None])[0] if is_testable(found) else UNTESTED
 
-    bugs = float(found.sum())
-    shares = widths / widths.sum()
-    middles = shares.cumsum() - shares / 2
-    times = (middles - 0.5) / math.sqrt(_dot(shares, np.square(middles - 0.5)))
-    mean_time = _dot(found, times) / bugs
-    statistic = mean_time * math.sqrt(bugs)
+
+def is_testable(found: Array) -> bool:
+    is_spread = np.count_nonzero(found) >= _FEWEST_PERIODS_WITH_BUGS
+    return bool(found.size >= _FEWEST_PERIODS and is_spread and found.sum() >= _FEWEST_BUGS)
+
+
+def laplace_trends(found: Array, widths: Array) -> list[Trend]:
+    count, size = found.shape
+    bugs = _sum(found)
+    shares = widths / _sum(widths)
+    elapsed = shares.cumsum(axis=1)
+    middles = elapsed - shares / 2
+    times = (middles - 0.5) / np.sqrt(_sum(shares * np.square(middles - 0.5)))
+    mean_time = _sum(found * times) / bugs
+    statistic = mean_time * np.sqrt(bugs)
 
     # Scatter is measured about the closest of an exponential, a delayed S-shaped and a hyperbolic
     # trend: about a constant or a straight line, a steep fall would pass for noise.
-    shapes = np.stack([shares, middles * shares, shares / shares.cumsum()])
-    trends = bugs * _tilted(shapes, times, mean_time)
-    expected = trends[(np.square(found - trends) / shares).sum(axis=1).argmin()]
+    trends = bugs * _tilted(
+        np.stack([shares, middles * shares, shares / elapsed]), times, mean_time
+    )
+    closest = (np.square(found - trends) / shares).sum(axis=-1).argmin(axis=0)
+    expected = trends[closest, np.arange(count)]
     scatter = (found - expected) / np.sqrt(bugs * shares)
-    dispersion = _dot(scatter, scatter) / (found.size - 2)
+    squares = _sum(scatter * scatter)
+    lagged = _sum(scatter[:, 1:] * scatter[:, :-1]) / np.maximum(squares, NO_SCATTER)
     evened = np.sqrt(found + _ROOT_OFFSET) - np.sqrt(expected + _ROOT_OFFSET)
     weights, inflations = _inflations(scatter, evened, times * np.sqrt(shares))
     # A trend must stand out both from Poisson noise and from the scatter that was seen.
-    p_value = 2 * max(
-        float(special.ndtr(-abs(statistic))),
-        _dot(weights, special.stdtr(found.size - 2, -abs(statistic) / np.sqrt(inflations))),
+    p_value = 2 * np.maximum(
+        special.ndtr(-abs(statistic)),
+        _sum(weights * special.stdtr(size - 2, -abs(statistic) / np.sqrt(inflations))),
     )
+    adjusted = statistic / np.sqrt(np.maximum(_sum(weights * inflations), 1.0))
+    figures = [statistic, adjusted, squares / (size - 2), np.where(squares < NO_SCATTER, 0, lagged)]
+    return [_trend(*row) for row in np.hstack([*figures, p_value]).tolist()]
+
+
+def _trend(statistic: float, adjusted: float, dispersion: float, lagged: float, p: float) -> Trend:
     return Trend(
         statistic=statistic,
-        adjusted_statistic=statistic / math.sqrt(max(_dot(weights, inflations), 1.0)),
+        adjusted_statistic=adjusted,
         dispersion=dispersion,
-        autocorrelation=_autocorrelation(scatter),
-        p_value=p_value,
-        verdict="steady" if p_value >= _SIGNIFICANCE else "falling" if statistic < 0 else "rising",
+        autocorrelation=lagged,
+        p_value=p,
+        verdict="steady" if p >= _SIGNIFICANCE else "falling" if statistic < 0 else "rising",
     )
 
 
-def _dot(left: Array, right: Array) -> float:
-    # BLAS would round differently with the number of threads.
-    return float((left * right).sum())
+def _sum(values: Array) -> Array:
+    # A product by BLAS would round differently with the number of rows and of threads.
+    return np.asarray(values.sum(axis=-1, keepdims=True))
 
 
-def _tilted(shapes: Array, times: Array, mean_time: float) -> Array:
-    """Each row times an exponential in time, as shares that give the observed mean time."""
-    powers = np.stack([np.ones(times.size), times, times * times])
-    weights, slopes = shapes, [0.0] * len(shapes)
+def _tilted(shapes: Array, times: Array, mean_time: Array) -> Array:
+    """Each shape times an exponential in time, as shares that give the observed mean time."""
+    weights, slopes = shapes, np.zeros((*shapes.shape[:-1], 1))
     for _ in range(_MOST_STEPS):
-        sums, before = np.einsum("kj,pj->kp", weights, powers), slopes.copy()
-        for row, (total, first, second) in enumerate(sums.tolist()):
-            gap, variance = mean_time - first / total, second / total - (first / total) ** 2
-            if gap * gap > _CLOSE_ENOUGH * max(variance, _CLOSE_ENOUGH):
-                slopes[row] += gap / max(variance, abs(gap) / (1 + abs(slopes[row])))
-        if slopes == before:
+        total, moments = _sum(weights), weights * times
+        mean = _sum(moments) / total
+        gap, variance = mean_time - mean, _sum(moments * times) / total - mean * mean
+        is_off = gap * gap > _CLOSE_ENOUGH * np.maximum(variance, _CLOSE_ENOUGH)
+        if not is_off.any():
             break
-        exponents = np.multiply.outer(slopes, times)
-        weights = shapes * np.exp(exponents - exponents.max(axis=1, keepdims=True))
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
-def _autocorrelation(scatter: Array) -> float:
-    squares = _dot(scatter, scatter)
-    return _dot(scatter[1:], scatter[:-1]) / squares if squares >= NO_SCATTER else 0.0
+        slopes[is_off] += gap[is_off] / np.maximum(variance, abs(gap) / (1 + abs(slopes)))[is_off]
+        highest = np.maximum(slopes * times[:, :1], slopes * times[:, -1:])
+        weights = shapes * np.exp(slopes * times - highest)
+    return weights / _sum(weights)
 
 
 def _inflations(scatter: Array, evened: Array, contrast: Array) -> tuple[Array, Array]:
@@ -117,9 +132,9 @@ def _inflations(scatter: Array, evened: Array, contrast: Array) -> tuple[Array, 
 
     The weights come from the `evened` scatter, in which one large month does not drown the rest.
     """
-    variances = spectra(scatter.size)
+    variances = spectra(scatter.shape[1])
     terms = np.square(cosines(np.stack([scatter, evened, contrast])))
     # The slowest term went into the fitted trend, so it says nothing of the noise.
     rest = variances[:, 1:]
-    inflations = scales(terms[0, 1:], rest) * (variances * terms[2]).sum(axis=1)
-    return plausibility(terms[1, 1:], rest), inflations
+    inflations = scales(terms[0, :, 1:], rest) * (variances * terms[2, :, None]).sum(axis=-1)
+    return plausibility(terms[1, :, 1:], rest), inflations

@@ -38,13 +38,14 @@ def spectra(periods: int) -> Array:
 
 
 def scales(squares: Array, variances: Array) -> Array:
-    """How large each kind of noise must be to give these squared cosine terms."""
-    return np.asarray(np.maximum((squares / variances).mean(axis=1), NO_SCATTER))
+    """How large each kind of noise must be to give each row of squared cosine terms."""
+    return np.asarray(np.maximum((squares[:, None] / variances).mean(axis=-1), NO_SCATTER))
 
 
 def plausibility(squares: Array, variances: Array) -> Array:
-    """The weight of each kind of noise, given these squared cosine terms."""
-    misfits = squares.size * np.log(scales(squares, variances)) + np.log(variances).sum(axis=1)
-    weights: Array = np.exp((misfits.min() - misfits) / 2)
-    weights[0] *= _CHANCE_OF_NO_SURGES / (1 - _CHANCE_OF_NO_SURGES) * max(len(weights) - 1, 1)
-    return weights / weights.sum()
+    """The weight of each kind of noise, given each row of squared cosine terms."""
+    kinds, terms = variances.shape
+    misfits = terms * np.log(scales(squares, variances)) + np.log(variances).sum(axis=1)
+    weights: Array = np.exp((misfits.min(axis=1, keepdims=True) - misfits) / 2)
+    weights[:, 0] *= _CHANCE_OF_NO_SURGES / (1 - _CHANCE_OF_NO_SURGES) * max(kinds - 1, 1)
+    return weights / weights.sum(axis=1, keepdims=True)

@@ -1,26 +1,53 @@
-"""Trend tests and growth fits of series, as rows of the result tables."""
+"""Trend tests and growth fits of series, as the result tables."""
 
-import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from json import JSONEncoder
 
 import numpy as np
+import pyarrow as pa
 
-from models.growth import MODELS, GrowthFit, best_fit, fit_growth_many
+from models.growth import MODELS, GrowthFit, fit_growth_many
+from models.growth._result import cumulative_bugs
 from models.status import Status
-from pipeline.assess.growth_columns import Row, fit_columns, ranked
+from pipeline.assess.growth_columns import Fits, Row, fit_figures, ranked
 from pipeline.assess.series import Series
 from pipeline.assess.trends import monthly_trend_columns
 from pipeline.config.sections import Fitting
-from pipeline.discretise.months import first_day
+from pipeline.discretise.months import first_day, first_days
 from pipeline.progress import log
-from pipeline.tables.results import SERIES_KEY
-from pipeline.workspace.storage import plain
+from pipeline.tables.results import CURVES, FITS, SERIES, SERIES_KEY
 
 _CURVE_POINTS = 48
 _CURVES_KEPT = 3
 
 
-def fit_all(series: Sequence[Series], fitting: Fitting) -> list[tuple[GrowthFit, ...] | str]:
+def growth_tables(series: Sequence[Series], fitting: Fitting, settings: str) -> dict[str, pa.Table]:
+    large = [one for one in series if one.counts.sum() >= fitting.min_bugs]
+    outcomes = dict(zip((one.key for one in large), fit_all(large, fitting), strict=True))
+    fitted = [one for one in large if not isinstance(outcomes[one.key], str)]
+    fits = [outcome for outcome in outcomes.values() if not isinstance(outcome, str)]
+    rankings = [ranked(of_series) for of_series in fits]
+    best = {one.key: ranking[:1] for one, ranking in zip(fitted, rankings, strict=True)}
+    rows = (
+        _facts(one, settings)
+        | trend
+        | _verdict(one, best.get(one.key) or outcomes.get(one.key), fitting)
+        for one, trend in zip(series, monthly_trend_columns(series), strict=True)
+    )
+    tables = {SERIES.name: SERIES.from_rows(rows)}
+    if not fitted:
+        return tables | {table.name: table.from_rows([]) for table in (FITS, CURVES)}
+    keys = pa.table(
+        dict(zip(SERIES_KEY, zip(*(one.key for one in fitted), strict=True), strict=True))
+    )
+    return tables | {
+        FITS.name: _fits_table(keys, fits, rankings, fitting.target_intensity),
+        CURVES.name: _curves_table(keys, fitted, rankings, fitting.horizon),
+    }
+
+
+def fit_all(series: Sequence[Series], fitting: Fitting) -> list[Fits | str]:
     """Each series' fits, or the reason why fitting it failed."""
     try:
         return list(
@@ -34,77 +61,87 @@ def fit_all(series: Sequence[Series], fitting: Fitting) -> list[tuple[GrowthFit,
         )
     except (ArithmeticError, ValueError, LookupError) as error:
         # One bad series must not stop a run, nor take its batch with it.
-        if len(series) > 1:
-            return [outcome for one in series for outcome in fit_all([one], fitting)]
+        if half := len(series) // 2:
+            return fit_all(series[:half], fitting) + fit_all(series[half:], fitting)
         log.debug("Fitting %s failed", series[0].key, exc_info=True)
         return [f"fitting failed unexpectedly ({error})"]
 
 
-def series_row(series: Series, fits: tuple[GrowthFit, ...] | str | None, fitting: Fitting) -> Row:
-    bugs = int(series.counts.sum())
-    row = {
-        **_key(series),
+def _facts(series: Series, settings: str) -> Row:
+    return {
+        **dict(zip(SERIES_KEY, series.key, strict=True)),
         "first_month": first_day(series.first_month) if len(series.counts) else None,
         "months": len(series.counts),
-        "bugs": bugs,
+        "bugs": int(series.counts.sum()),
         "note": series.note,
-        **monthly_trend_columns(series),
+        "fingerprint": series.fingerprint(settings),
     }
+
+
+def _verdict(series: Series, fits: Fits | str | None, fitting: Fitting) -> Row:
+    """That of the first of `fits`."""
     if fits is None:
+        bugs = int(series.counts.sum())
         reason = (
             f"growth models need {fitting.min_bugs} counted bugs in complete months, not {bugs}"
         )
-        return {**row, "status": Status.TOO_LITTLE_DATA, "reason": reason}
+        return {"status": Status.TOO_LITTLE_DATA, "reason": reason}
     if isinstance(fits, str):
-        return {**row, "status": Status.FAILED, "reason": fits}
-    best = best_fit(fits)
-    shown = best or fits[0]
+        return {"status": Status.FAILED, "reason": fits}
+    shown = fits[0]
     return {
-        **row,
-        "best_model": best and best.model,
+        "best_model": shown.model if shown.usable else None,
         "status": shown.status,
         "reason": shown.reason,
     }
 
 
-def fit_rows(series: Series, fits: Sequence[GrowthFit], fitting: Fitting) -> list[Row]:
-    return [
-        {
-            **_key(series),
-            **row,
-            "params": json.dumps(plain(row["params"])),
-            "intervals": row["intervals"] and json.dumps(plain(row["intervals"])),
-        }
-        for row in fit_columns(fits, fitting.target_intensity)
-    ]
+def _fits_table(
+    keys: pa.Table, fits: Sequence[Fits], rankings: Sequence[Fits], target_intensity: float
+) -> pa.Table:
+    columns = fit_figures(fits, rankings, target_intensity)
+    columns["params"] = _as_json(columns["params"])
+    encode = JSONEncoder().encode
+    columns["intervals"] = [ends and encode(ends) for ends in columns["intervals"]]
+    sizes = [len(of_series) for of_series in fits]
+    return FITS.from_columns(keys.take(np.arange(len(fits)).repeat(sizes)), columns)
 
 
-def curve_rows(series: Series, fits: Sequence[GrowthFit], horizon: int) -> list[Row]:
-    size = len(series.counts)
-    past = np.unique(np.linspace(0, size - 1, _CURVE_POINTS).round().astype(int))
-    ends = np.cumsum(np.ones(size) if series.lengths is None else series.lengths)
+def _as_json(objects: Sequence[Mapping[str, float | None]]) -> list[str]:
+    """Objects of plain names and numbers. Encoding all in one call takes a third of the time."""
+    return JSONEncoder().encode(objects)[1:-1].replace("}, {", "}\n{").split("\n")
+
+
+def _curves_table(
+    keys: pa.Table, series: Sequence[Series], rankings: Sequence[Fits], horizon: int
+) -> pa.Table:
+    points = [_curve_points(one, horizon) for one in series]
+    sizes = np.array([of_series.shape[1] for of_series in points])
+    months, times, observed = np.hstack(points)
+    columns = {"month": first_days(months.astype(int)), "observed": observed}
+    for rank in range(_CURVES_KEPT):
+        fits: list[GrowthFit] = [ranking[rank] for ranking in rankings if rank < len(ranking)]
+        has_fit = np.array([rank < len(ranking) for ranking in rankings])
+        values, drawn = np.full(times.size, np.nan), has_fit.repeat(sizes)
+        values[drawn] = cumulative_bugs(fits, sizes[has_fit], times[drawn]).round(3)
+        columns[f"rank_{rank + 1}"] = values
+    return CURVES.from_columns(keys.take(np.arange(len(series)).repeat(sizes)), columns)
+
+
+def _curve_points(series: Series, horizon: int) -> np.ndarray:
+    """Rows of the months to draw, the times at their ends, and the bugs seen by then or NaN."""
+    size, lengths = len(series.counts), series.lengths
     # A window that ends within a month has no calendar months after it.
-    whole_end = series.lengths is None or series.lengths[-1] == 1
-    ahead = (
-        np.unique(np.ceil(np.linspace(0, horizon, 5)[1:]).astype(int)) if whole_end else past[:0]
-    )
-    times = np.append(ends[past], ends[-1] + ahead)
-    observed = [*np.cumsum(series.counts)[past].tolist(), *[None] * len(ahead)]
-    curves = {
-        f"rank_{rank}": fit.cumulative(times).round(3).tolist()
-        for rank, fit in enumerate(ranked(fits)[:_CURVES_KEPT], 1)
-    }
-    key = _key(series)
-    return [
-        {
-            **key,
-            "month": first_day(series.first_month + month),
-            "observed": observed[point],
-            **{name: values[point] for name, values in curves.items()},
-        }
-        for point, month in enumerate(np.append(past, size - 1 + ahead).tolist())
-    ]
+    past, ahead = _months_drawn(size, horizon if lengths is None or lengths[-1] == 1 else 0)
+    ends = past + 1 if lengths is None else lengths.cumsum()[past]
+    points = np.full((3, past.size + ahead.size), np.nan)
+    points[:, : past.size] = past, ends, series.counts.cumsum()[past]
+    points[:2, past.size :] = size - 1 + ahead, ends[-1] + ahead
+    points[0] += series.first_month
+    return points
 
 
-def _key(series: Series) -> Row:
-    return dict(zip(SERIES_KEY, series.key, strict=True))
+@lru_cache(maxsize=1024)
+def _months_drawn(size: int, horizon: int) -> tuple[np.ndarray, np.ndarray]:
+    past = np.unique(np.linspace(0, size - 1, _CURVE_POINTS).round().astype(int))
+    return past, np.unique(np.ceil(np.linspace(0, horizon, 5)).astype(int))[1:]
