@@ -7,6 +7,7 @@ import numpy as np
 
 from models.growth._curve import Course, Curve, wait_until_below, waits_until_below
 from models.growth._model import Floats, Indices
+from models.growth._periods import places
 
 
 def waits_for_intensity(courses: Sequence[Course], target: float) -> Floats:
@@ -26,10 +27,9 @@ def waits_for_intensity(courses: Sequence[Course], target: float) -> Floats:
 
 def cumulatives(courses: Sequence[Course], sizes: Indices, times: Floats) -> Floats:
     """Expected bugs at `times`, of which each course in turn has as many as its size."""
-    values, firsts = np.empty(times.size), sizes.cumsum() - sizes
+    values = np.empty(times.size)
     for rows, course in stacked(courses):
-        own = np.arange(rows.size).repeat(sizes[rows])
-        index = np.arange(own.size) + (firsts[rows] + sizes[rows] - sizes[rows].cumsum())[own]
+        own, index = np.arange(rows.size).repeat(sizes[rows]), places(sizes, rows)
         spread = course.take(own) if isinstance(course, Curve) else course
         values[index] = spread.cumulative(times[index])
     return values
@@ -37,13 +37,13 @@ def cumulatives(courses: Sequence[Course], sizes: Indices, times: Floats) -> Flo
 
 def stacked(courses: Sequence[Course]) -> Iterator[tuple[Indices, Any]]:
     """The curves of each model as one, with arrays for numbers; any other course by itself."""
-    places: dict[str, list[int]] = {}
+    by_name: dict[str, list[int]] = {}
     for place, course in enumerate(courses):
         if isinstance(course, Curve):
-            places.setdefault(course.name, []).append(place)
+            by_name.setdefault(course.name, []).append(place)
         else:
             yield np.array([place]), course
-    for name, rows in places.items():
+    for name, rows in by_name.items():
         curves: list[Any] = [courses[row] for row in rows]
         _, constants, log_multipliers, spans = zip(*curves, strict=True)
         columns = tuple(map(np.array, zip(*constants, strict=True)))

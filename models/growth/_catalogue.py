@@ -5,8 +5,11 @@ limit, such as an infinite total, lies at a coordinate's zero and not at the end
 plateau. That is what lets Newton's method finish in a few steps.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy import exp, expm1, log, log1p
+from scipy.special import gammaln
 
 from models.growth import _tails as tails
 from models.growth._model import EDGE, Axis, Floats, Model, Tails
@@ -36,6 +39,16 @@ def _log_normal_constants(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 def _log_rise(u: Floats, b: Floats) -> Floats:
     """ln of exponential growth from 0 at the start to 1 at the end of the observed time."""
     return b * (u - 1) + log(expm1(-b * u) / expm1(-b))
+
+
+def _scaled_rise(u: Floats, each: Callable[[Floats], Floats], end: Floats, b: Floats) -> Floats:
+    return each(exp(end) / expm1(b)) * expm1(each(b) * u)
+
+
+def _scaled_power(
+    u: Floats, each: Callable[[Floats], Floats], end: Floats, slope: Floats
+) -> Floats:
+    return exp(each(end) + each(slope) * log(u))
 
 
 def _truncated_gumbel_max(u: Floats, start: Floats, b: Floats, kept: Floats) -> Tails:
@@ -112,6 +125,7 @@ _MUSA_OKUMOTO = Model(
 _GOEL_OKUMOTO = Model(
     "goel-okumoto",
     curve=lambda u, b: tails.exponential(b * u),
+    hazard=lambda u, each, b: each(b) * u,
     axes=(_RATE,),
     unpack=_rate,
     parameters=_B,
@@ -127,15 +141,16 @@ _DELAYED_S = Model(
 )
 _GAMMA = Model(
     "gamma",
-    curve=lambda u, b, shape: tails.gamma(b * u, shape),
+    curve=lambda u, b, *shape: tails.gamma(b * u, *shape),
     axes=(Axis(EDGE, 20.0, (0.2, 1.5, 3.0)), Axis(-30.0, 15.0, (-0.6, 0.4, 1.6))),
-    unpack=lambda x, y: (expm1(x), exp(y)),
-    parameters={"shape": lambda span, b, shape: shape, "b": lambda span, b, shape: b / span},
+    unpack=lambda x, y: (expm1(x), exp(y), gammaln(exp(y) + 1)),
+    parameters={"shape": lambda span, b, shape, _: shape, "b": lambda span, b, *_: b / span},
     limits=(_POWER_LAW,),
 )
 _PARETO = Model(
     "pareto",
     curve=lambda u, shape, b: tails.exponential(shape * log1p(b * u)),
+    hazard=lambda u, each, shape, b: each(shape) * log1p(each(b) * u),
     axes=(_PROGRESS, _BEND),
     unpack=lambda x, y: (x / y, expm1(y)),
     parameters={"shape": lambda span, shape, b: shape, "scale": lambda span, shape, b: span / b},
@@ -160,6 +175,7 @@ _LOG_NORMAL = Model(
 _TRUNCATED_LOGISTIC = Model(
     "truncated-logistic",
     curve=lambda u, end, b: tails.logistic(end + _log_rise(u, b)),
+    hazard=lambda *given: log1p(_scaled_rise(*given)),
     axes=(_PROGRESS, _STEEPNESS),
     unpack=lambda x, y: (log_expm1(x), x + (1 + x) * expm1(y)),
     parameters={
@@ -171,6 +187,7 @@ _TRUNCATED_LOGISTIC = Model(
 _LOG_LOGISTIC = Model(
     "log-logistic",
     curve=lambda u, end, slope: tails.logistic(end + slope * log(u)),
+    hazard=lambda *given: log1p(_scaled_power(*given)),
     axes=(_PROGRESS, _LOG_SHAPE),
     unpack=_log_time_constants,
     parameters=_SHAPE_AND_SCALE,
@@ -195,6 +212,7 @@ _LOG_GUMBEL_MAX = Model(
 _TRUNCATED_GUMBEL_MIN = Model(
     "truncated-gumbel-min",
     curve=lambda u, end, b: tails.gumbel_min(end + _log_rise(u, b)),
+    hazard=_scaled_rise,
     axes=(_PROGRESS, _STEEPNESS),
     unpack=lambda x, y: (log_expm1(x), (1 + x) * expm1(y)),
     parameters={
@@ -206,6 +224,7 @@ _TRUNCATED_GUMBEL_MIN = Model(
 _WEIBULL = Model(
     "weibull",
     curve=lambda u, end, slope: tails.gumbel_min(end + slope * log(u)),
+    hazard=_scaled_power,
     axes=(_PROGRESS, _LOG_SHAPE),
     unpack=_log_time_constants,
     parameters=_SHAPE_AND_SCALE,

@@ -22,8 +22,8 @@ Which = Literal["none", "best", "all"]
 # Counts, and the times at which their periods end.
 _Series = tuple[Floats, Floats]
 
-# Enough to spread numpy's cost per call, and few enough to stay in the processor's cache.
-_WORK_PER_BATCH = 20_000
+# Enough to spread numpy's cost per call, and few enough to bound the working memory.
+_WORK_PER_BATCH = 50_000
 
 
 def fit_growth(

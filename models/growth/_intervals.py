@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.growth._ends import REMAINING, Ends
 from models.growth._model import SIGNED, Model
 from models.growth._newton import Minimum
 from models.growth._periods import Periods
-from models.growth._profile import REMAINING, Ends, find_ends
+from models.growth._profile import find_ends
 from models.growth._result import GrowthFit, Interval, Named
 from models.growth._verdict import (
     LARGEST_MULTIPLE,

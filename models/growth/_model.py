@@ -19,6 +19,9 @@ Tails = tuple[Floats, Floats]
 # How near a search coordinate comes to zero, where the model turns into one of its limits.
 EDGE = 2e-4
 
+# Smaller numbers than this are about to lose digits.
+UNDERFLOW = 1e-280
+
 # The one parameter name that may be negative; all others are positive.
 SIGNED = "mu"
 
@@ -46,12 +49,16 @@ class Model:
     """A curve on the time u = t / span, which runs from 0 to 1 over the observed periods.
 
     `unpack` turns search coordinates, one for each of `axes`, into the curve's constants.
-    `curve` takes u and the constants; its slope, once falling, must not rise again.
-    `parameters` and `log_unit` take the span and the
-    constants, and give what is reported in the caller's unit of time. `limits` are the simpler
-    curves that this one becomes at the ends of its range; a parameter of the same name in both
-    must mean the same there. The `multiplier` scales the curve, and is named "a" exactly when it
-    is the total number of bugs; `log_unit` is ln of the factor that takes it from u to t.
+    `curve` takes u and the constants; its slope, once falling, must not rise again. `parameters`
+    and `log_unit` take the span and the constants, and give what is reported in the caller's unit
+    of time. `limits` are the simpler curves that this one becomes at the ends of its range; a
+    parameter of the same name in both must mean the same there. The `multiplier` scales the curve,
+    and is named "a" exactly when it is the total number of bugs; `log_unit` is ln of the factor
+    that takes it from u to t.
+
+    `hazard` is optional, and only makes the search faster: -ln(1 - F) in plain arithmetic. It takes
+    u, a function that repeats a series' number for each of its periods, and the constants. Where it
+    overflows or underflows, `curve` is used.
     """
 
     name: str
@@ -62,6 +69,7 @@ class Model:
     limits: tuple["Model", ...] = ()
     multiplier: str = "a"
     log_unit: Callable[..., Any] = lambda span, *constants: 0.0
+    hazard: Callable[..., Floats] | None = None
 
     @property
     def has_total(self) -> bool:

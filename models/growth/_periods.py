@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.growth._model import Floats, Indices, Model, Tails, log_share
+from models.growth._model import UNDERFLOW, Floats, Indices, Model, Tails, log_share
 
 _LARGEST_COUNT = 2.0**53
 _LENGTH_RANGE = (1e-100, 1e100)
 _SHORTEST_SHARE = 1e-12
-_VALUES_IN_CACHE = 12_000
+_VALUES_IN_CACHE = 24_000
 
 # Stands for ln 0, which an empty period's count of 0 would turn into NaN.
 LOG_IMPOSSIBLE = -1e30
@@ -55,6 +55,12 @@ def _require(valid: np.ndarray, values: Floats, name: str, rule: str) -> None:
         raise ValueError(f"{name}[{index}] is {values[index]:g}, but must be {rule}")
 
 
+def places(sizes: Indices, rows: Indices) -> Indices:
+    """Where the values of the chosen series lie, if series of these sizes are laid end to end."""
+    own = sizes[rows]
+    return np.arange(own.sum()) + (sizes.cumsum()[rows] - own.cumsum()).repeat(own)
+
+
 @dataclass(frozen=True)
 class Periods:
     """The periods of several series. `ends` runs up to 1 within each series."""
@@ -89,6 +95,15 @@ class Periods:
     def log_observed_shares(self) -> Floats:
         return np.log(np.maximum(self.counts, 1.0) / self.spread(self.totals))
 
+    @cached_property
+    def _weights(self) -> Floats:
+        return self.counts / self.spread(self.totals)
+
+    @cached_property
+    def _best_mean(self) -> Floats:
+        """The mean over a series' bugs of ln of their period's share, in a perfect fit."""
+        return self.sum(self._weights * self.log_observed_shares)
+
     def spread(self, per_series: np.ndarray) -> np.ndarray:
         return per_series.repeat(self.sizes, axis=-1)
 
@@ -96,9 +111,7 @@ class Periods:
         return np.add.reduceat(per_period, self.firsts, axis=-1)
 
     def take(self, rows: Indices) -> "Periods":
-        sizes = self.sizes[rows]
-        shifts = self.lasts[rows] + 1 - sizes.cumsum()
-        index = np.arange(sizes.sum()) + shifts.repeat(sizes)
+        index, sizes = places(self.sizes, rows), self.sizes[rows]
         return Periods(
             self.counts[index], self.ends[index], sizes, self.totals[rows], self.spans[rows]
         )
@@ -127,10 +140,7 @@ class Periods:
         return np.fmax(shares, LOG_IMPOSSIBLE, out=shares)
 
     def misfit(self, model: Model, constants: Sequence[Floats]) -> Floats:
-        return self.evaluate(model, constants)[0]
-
-    def evaluate(self, model: Model, constants: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
-        """The misfit and both tails at the end, for constants[point, series] or constants[series].
+        """For constants[point, series] or constants[series].
 
         The misfit is how far the log-likelihood is below a perfect fit's, for each bug, with the
         multiplier at its best value: the one that makes the expected total the observed one.
@@ -138,12 +148,36 @@ class Periods:
         block = max(_VALUES_IN_CACHE // self.ends.size, 1)
         if constants and constants[0].ndim == 2 and len(constants[0]) > block:
             parts = [
-                self.evaluate(model, [constant[first : first + block] for constant in constants])
+                self.misfit(model, [constant[first : first + block] for constant in constants])
                 for first in range(0, len(constants[0]), block)
             ]
-            misfit, lower, upper = (np.concatenate(part) for part in zip(*parts, strict=True))
-            return misfit, lower, upper
+            return np.concatenate(parts)
+        if model.hazard is None:
+            return self.evaluate(model, constants)[0]
+        misfit = self._misfit_of(model.hazard(self.ends, self.spread, *constants))
+        if (is_lost := ~np.isfinite(misfit)).any():
+            rows = np.atleast_2d(is_lost).any(axis=0).nonzero()[0]
+            own = [constant.take(rows, axis=-1) for constant in constants]
+            exact = self.take(rows).evaluate(model, own)[0]
+            misfit[..., rows] = np.where(is_lost[..., rows], exact, misfit[..., rows])
+        return misfit
+
+    def evaluate(self, model: Model, constants: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+        """The misfit, and both tails at the end."""
         lower, upper = tails = self.tails(model, constants)
-        gaps = self.log_observed_shares - self.log_shares(tails)
-        misfit = self.sum(gaps * self.counts) / self.totals
+        gaps = self.log_shares(tails)
+        gaps *= self._weights
+        misfit = self._best_mean - self.sum(gaps)
         return misfit, lower.take(self.lasts, axis=-1), upper.take(self.lasts, axis=-1)
+
+    def _misfit_of(self, hazard: Floats) -> Floats:
+        """Not finite where the hazard has left the range of floats."""
+        before = np.empty_like(hazard)
+        before[..., 1:] = hazard[..., :-1]
+        before[..., self.firsts] = 0.0
+        shares = np.log(-np.expm1(before - hazard))
+        shares -= before
+        shares *= self._weights
+        first, last = hazard.take(self.firsts, axis=-1), hazard.take(self.lasts, axis=-1)
+        log_seen = np.where(first > UNDERFLOW, np.log(-np.expm1(-last)), np.nan)
+        return self._best_mean - self.sum(shares) + log_seen

@@ -5,73 +5,32 @@ It is sought in the model's own search coordinates, so no change of parameters i
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from models.growth._model import EDGE, SIGNED, Floats, Indices, Model
+from models.growth._ends import Ends
+from models.growth._model import EDGE, Floats, Indices
 from models.growth._newton import Minimum, differences, minimise, probes, stencil
-from models.growth._periods import Periods
 from models.growth._ridge import Outlook, Quadratic, stretch_for
-
-REMAINING = "remaining"
 
 _MOST_STEPS = 80
 # A step that is worth less than this share of the allowed misfit is the last, and is not checked.
 _LAST_STEP = 1e-4
+_LONGEST_LAST_STEP = (1e-5, 0.02)
+_SLACK = 0.01
 _ROUNDING = 1e-14
 _SMALLEST_RADIUS = 1e-9
 # Where two edges meet, the parameters tend to whatever the path there makes them.
 _CLEAR_OF_CORNER = 5 * EDGE
 
 
-@dataclass(frozen=True)
-class Ends:
-    """The interval ends that are wanted of one model, one entry each.
+class _Reached(NamedTuple):
+    """`values` are infinite where the end is open. `scaled` is as for `Ends.scaled`."""
 
-    `series` indexes `periods`. `quantity` indexes the model's parameter names, followed by
-    REMAINING. `side` is -1 or 1. The misfit may reach `ceiling`, which is `allowed` over its least.
-    """
-
-    model: Model
-    periods: Periods
-    series: Indices
-    quantity: Indices
-    side: Floats
-    ceiling: Floats
-    allowed: Floats
-
-    def take(self, rows: np.ndarray) -> "Ends":
-        columns = (self.series, self.quantity, self.side, self.ceiling, self.allowed)
-        return Ends(self.model, self.periods, *(column[rows] for column in columns))
-
-    @property
-    def counts_bugs(self) -> np.ndarray:
-        """Which quantities are proportional to the expected number of bugs."""
-        return (self.quantity == 0) | (self.quantity == self.model.parameter_count)
-
-    def misfit(self, points: Floats) -> Floats:
-        """Neighbours with the same series and points, as all have at the start, share the work."""
-        is_new = np.ones(self.series.size, dtype=bool)
-        is_new[1:] = (np.diff(self.series) != 0) | np.diff(points).any(axis=(0, 1))
-        constants = self.model.unpack(*points.compress(is_new, axis=-1))
-        misfit = self.periods.take(self.series[is_new]).misfit(self.model, constants)
-        return misfit.take(is_new.cumsum() - 1, axis=-1)
-
-    def scaled(self, points: Floats) -> Floats:
-        """The quantity (per bug, if it counts bugs) on an unbounded scale, times its side."""
-        model, constants = self.model, self.model.unpack(*points)
-        lower, upper = model.curve(np.ones(self.side.size), *constants)
-        scaled = [model.log_unit(self.periods.spans[self.series], *constants) - lower]
-        for name, value in model.parameters.items():
-            scaled.append((np.arcsinh if name == SIGNED else np.log)(value(1.0, *constants)))
-        return self.side * np.choose(self.quantity, [*scaled, upper - lower])
-
-    def values(self, point: Floats, stretch: Floats) -> Floats:
-        constants, spans = self.model.unpack(*point), self.periods.spans[self.series]
-        bugs = self.periods.totals[self.series] * np.exp(self.side * self.scaled(point) + stretch)
-        others = [value(spans, *constants) for value in self.model.parameters.values()]
-        return np.choose(self.quantity, [bugs, *others, bugs])
+    points: Floats
+    values: Floats
+    scaled: Floats
 
 
 def find_ends(ends: Ends, best: Minimum, meets_limit: np.ndarray) -> Floats:
@@ -79,19 +38,27 @@ def find_ends(ends: Ends, best: Minimum, meets_limit: np.ndarray) -> Floats:
     model = ends.model
     if not model.axes:
         return ends.values(best.point, stretch_for(ends.ceiling - best.value, 0.0, ends.side))
-    values, furthest = _climb(ends, best.point)
+    points, values, furthest = _climb(ends, best.point)
     # Any other point that fits well enough, and lies further, is on a second ridge.
-    others = np.hstack(
-        [model.grid[..., None].repeat(values.size, axis=-1), *_on_edges(ends, best, meets_limit)]
-    )
+    grid = model.grid[..., None].repeat(values.size, axis=-1)
+    others = np.hstack([grid, _of_siblings(ends, points), *_on_edges(ends, best, meets_limit)])
     scaled = ends.scaled(others)
-    scaled[~(ends.misfit(others) < ends.ceiling) | np.isnan(scaled)] = -np.inf
-    again = ((scaled.max(axis=0) > furthest) & np.isfinite(values)).nonzero()[0]
+    fits = ends.misfit(others) < ends.ceiling + _SLACK * ends.allowed
+    scaled[~fits | np.isnan(scaled)] = -np.inf
+    again = ((scaled.max(axis=0) > furthest + _SLACK) & np.isfinite(values)).nonzero()[0]
     if again.size:
         left, start = ends.take(again), others[:, scaled.argmax(axis=0)[again], again]
-        further = _climb(left, np.ascontiguousarray(start))[0]
+        further = _climb(left, np.ascontiguousarray(start)).values
         values[again] = left.side * np.maximum(left.side * further, left.side * values[again])
     return values
+
+
+def _of_siblings(ends: Ends, points: Floats) -> Floats:
+    """For each end, the points of all the ends of its series."""
+    slots = np.empty((len(points), 2 * ends.model.parameter_count + 2, ends.periods.sizes.size))
+    slots[:, :, ends.series] = points[:, None]
+    slots[:, 2 * ends.quantity + (ends.side > 0), ends.series] = points
+    return slots.take(ends.series, axis=-1)
 
 
 def _on_edges(ends: Ends, best: Minimum, wanted: np.ndarray) -> Iterator[Floats]:
@@ -113,61 +80,60 @@ def _on_edges(ends: Ends, best: Minimum, wanted: np.ndarray) -> Iterator[Floats]
         yield np.insert(line, held, EDGE, axis=0)[:, None]
 
 
-def _climb(ends: Ends, start: Floats) -> tuple[Floats, Floats]:
-    """The ends that are reached from `start`, as values and on the unbounded scale."""
+def _climb(ends: Ends, start: Floats) -> _Reached:
+    """Steps along the ridge from `start`, within a radius that shrinks when they go astray."""
     dimensions, count = start.shape
     low, high = ends.model.box
     found, stretch = start.copy(), np.zeros(count)
     left, active, point, trial = ends, np.arange(count), start, start
-    # The room for misfit, and five derivatives each of the misfit and the quantity.
     known = np.zeros((11, count))
     known[0] = -np.inf
-    rows = [0, 1, 3, 6, 8] if dimensions == 1 else slice(None)
     radius, last_move = np.ones(count), np.zeros_like(start)
     for _ in range(_MOST_STEPS):
-        probe = probes(known[3 : 3 + dimensions], np.minimum(trial - low, high - trial) / 20)
-        points = stencil(trial, probe)
-        misfit = left.misfit(points)
-        room = left.ceiling - misfit[0]
-        seen = np.vstack(
-            [room, differences(misfit, probe), differences(left.scaled(points), probe)]
-        )
+        clearance = np.minimum(trial - low, high - trial) / 20
+        seen = _survey(left, trial, probes(known[3 : 3 + dimensions], clearance))
         # Slopes from far outside the interval say little about its end.
-        kept = np.isfinite(seen).all(axis=0) & (room > np.minimum(known[0], -2 * left.allowed))
+        kept = np.isfinite(seen).all(axis=0) & (seen[0] > np.minimum(known[0], -2 * left.allowed))
         move = trial - point
-        stride = np.abs(move).max(axis=0)
-        turned = (move * last_move).sum(axis=0) < 0
-        radius = np.where(turned, 0.7 * stride, np.maximum(radius, 2 * stride))
+        stride, turned = np.abs(move).max(axis=0), (move * last_move).sum(axis=0) < 0
+        shrunk = np.maximum(0.3 * radius, 0.7 * stride)
+        radius = np.where(turned, shrunk, np.maximum(radius, 2 * stride))
         radius = np.where(kept, radius, 0.4 * stride)
         point, last_move = np.where(kept, trial, point), np.where(kept, move, last_move)
-        known[rows] = np.where(kept, seen, known[rows])
+        known = np.where(kept, seen, known)
 
         slopes, side = Quadratic(*known[1:6]), left.side * left.counts_bugs
         outlook = Outlook(slopes, Quadratic(*known[6:]), known[0], left.allowed, side, radius)
-        step = outlook.step(low - point, high - point, dimensions)
-        trial = _within(point, step.move[:dimensions], low, high)
-        found[:, active], stretch[active] = trial, step.stretch
-        worth = np.abs(slopes.bend(step.move, step.move)) + np.square(slopes.slope(step.move)) / (
-            left.allowed
-        )
+        move, stretch[active] = outlook.step(low - point, high - point, dimensions)
+        found[:, active] = trial = _within(point, move[:dimensions], low, high)
+        worth = np.abs(slopes.bend(move, move)) + np.square(slopes.slope(move)) / left.allowed
+        # A step that the radius cut short is small for no good reason.
+        longest = np.clip(radius / 8, *_LONGEST_LAST_STEP)
         is_last = worth < np.maximum(_LAST_STEP * left.allowed, _ROUNDING)
-        is_last &= np.abs(step.move).max(axis=0) < np.where(
-            turned, 0.02, np.minimum(0.5 * radius, 0.02)
-        )
-        if (on_edge := (point == EDGE).any(axis=0) & (known[0] > 0)).any():
-            on_edge[on_edge] = _runs_off(left.take(on_edge), point.compress(on_edge, axis=1))
-            found[:, active[on_edge]] = point[:, on_edge]
-            is_last |= on_edge
-        going = ~is_last & (radius > _SMALLEST_RADIUS)
+        is_last &= np.abs(move).max(axis=0) < longest
+        if (is_open := (point == EDGE).any(axis=0) & (known[0] > 0)).any():
+            is_open[is_open] = left.take(is_open).runs_off(point.compress(is_open, axis=1))
+            found[:, active[is_open]] = point[:, is_open]
+        going = ~is_last & ~is_open & (radius > _SMALLEST_RADIUS)
         if not going.any():
             break
         left, active, radius = left.take(going), active[going], radius[going]
         point, trial, known, last_move = (
             part.compress(going, axis=1) for part in (point, trial, known, last_move)
         )
-    values, scaled = ends.values(found, stretch), ends.scaled(found)
-    is_open = _runs_off(ends, found) | np.isnan(values)
-    return np.where(is_open, ends.side * np.inf, values), scaled + ends.side * stretch
+    values = ends.values(found, stretch)
+    values = np.where(ends.runs_off(found) | np.isnan(values), ends.side * np.inf, values)
+    return _Reached(found, values, ends.scaled(found) + ends.side * stretch)
+
+
+def _survey(ends: Ends, point: Floats, probe: Floats) -> Floats:
+    """Rows of the room for misfit, and of a `Quadratic` each for the misfit and the quantity."""
+    points = stencil(point, probe)
+    misfit, seen = ends.misfit(points), np.zeros((11, ends.side.size))
+    rows = [0, 1, 3, 6, 8] if len(point) == 1 else slice(None)
+    slopes = (differences(values, probe) for values in (misfit, ends.scaled(points)))
+    seen[rows] = np.vstack([ends.ceiling - misfit[0], *slopes])
+    return seen
 
 
 def _within(point: Floats, move: Floats, low: Floats, high: Floats) -> Floats:
@@ -176,16 +142,3 @@ def _within(point: Floats, move: Floats, low: Floats, high: Floats) -> Floats:
     shares = np.where(move == 0, np.inf, (bound - point) / move)
     share = np.minimum(shares.min(axis=0), 1.0)
     return np.where(shares <= share, bound, np.clip(point + share * move, low, high))
-
-
-def _runs_off(ends: Ends, point: Floats) -> np.ndarray:
-    """Whether the point is at an end of the range beyond which the quantity grows for ever."""
-    low, high = ends.model.box
-    at_edge = (point <= low) & (low == EDGE)
-    # A parameter that stays finite in a limit is bounded there, and is told by its slowing down.
-    runs_off = (((point <= low) | (point >= high)) & ~at_edge).any(axis=0) & ~ends.counts_bugs
-    if at_edge.any():
-        nearer = [np.where(at_edge, EDGE * step, point) for step in (1, 1e-2, 1e-4)]
-        first, second = np.diff(ends.scaled(np.stack(nearer, axis=1)), axis=0)
-        runs_off |= at_edge.any(axis=0) & (first > 1e-6) & ~(second < 0.2 * first)
-    return runs_off

@@ -88,12 +88,13 @@ class Outlook(NamedTuple):
         twist, least = misfit.bend(contour, uphill), np.abs(bend) + _TINY
         # What more of the quantity costs in misfit, which weighs the bend of its contours.
         rise = np.maximum(misfit.slope(uphill) - twist / least * slope, 0.0)
+        rise = np.minimum(rise, 2 * np.hypot(misfit.x, misfit.y))
         price = rise / (quantity.slope(uphill) + _TINY)
         bend = np.maximum(bend - price * quantity.bend(contour, contour), 0.2 * least)
         twist = twist - price * quantity.bend(contour, uphill)
-        back = np.clip(-slope / bend, -self.radius, self.radius)
+        bend = np.maximum(bend, 2 * np.abs(slope) / self.radius)
         way = bend * uphill - twist * contour
-        return self._follow(back * contour, way / np.hypot(*way))
+        return self._follow(-slope / bend * contour, way / np.hypot(*way))
 
     def _follow(self, back: Floats, way: Floats) -> Step:
         """Moves `back` to the ridge, and then along `way` until no room is left."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from models.growth._model import Floats, Indices, Tails
-from models.growth._periods import Periods
+from models.growth._periods import Periods, places
 from models.growth._quiet import Record
 
 # Expected bugs in each pool of neighbouring periods, against expectations near zero.
@@ -60,7 +60,10 @@ class Scorer:
     def take(self, rows: Indices) -> "Scorer":
         if rows.size == self.periods.sizes.size:
             return self
-        return type(self)(self.periods.take(rows))
+        part, index = object.__new__(type(self)), places(self.periods.sizes, rows)
+        part.periods, part.perfect = self.periods.take(rows), self.perfect[rows]
+        part._totals, part._observed = self._totals[index], self._observed[index]
+        return part
 
     def score(self, tails: Tails, parameter_count: int) -> Scores:
         periods, counts = self.periods, self.periods.counts

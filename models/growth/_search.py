@@ -18,7 +18,7 @@ def search(models: Sequence[Model], periods: Periods) -> dict[Model, Minimum]:
     found = {}
     for curve in curves:
         if not curve.axes:
-            misfit = periods.evaluate(curve, ())[0]
+            misfit = periods.misfit(curve, ())
             found[curve] = Minimum(np.empty((0, count)), misfit, np.ones(count, dtype=bool))
     for dimensions in (1, 2):
         if alike := [curve for curve in curves if len(curve.axes) == dimensions]:
@@ -27,7 +27,7 @@ def search(models: Sequence[Model], periods: Periods) -> dict[Model, Minimum]:
 
 
 def _misfit(model: Model, periods: Periods, points: Floats) -> Floats:
-    return periods.evaluate(model, model.unpack(*points))[0]
+    return periods.misfit(model, model.unpack(*points))
 
 
 def _best_start(model: Model, periods: Periods) -> Floats:

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import special
 
-from models.growth._model import Floats, Tails, log_share
+from models.growth._model import UNDERFLOW, Floats, Tails, log_share
 
-_UNDERFLOW = 1e-280
+# Up to this z, so many terms give every digit.
+_GAMMA_REACH, _GAMMA_TERMS = 3.0, 24
 
 
 def log_expm1(z: Floats) -> Floats:
@@ -22,8 +23,8 @@ def exponential(z: Floats) -> Tails:
 
 def gumbel_min(z: Floats) -> Tails:
     # Below -40, ln F equals z to the last digit; above 300, nothing is left of 1 - F.
-    hazard = np.exp(np.minimum(np.maximum(z, -40.0), 300.0))
-    return np.log(-np.expm1(-hazard)) + np.minimum(z + 40.0, 0.0), -hazard
+    upper = -np.exp(z.clip(-40.0, 300.0))
+    return np.where(z < -40.0, z, np.log(-np.expm1(upper))), upper
 
 
 def gumbel_max(z: Floats) -> Tails:
@@ -37,8 +38,12 @@ def logistic(z: Floats) -> Tails:
 
 
 def normal(z: Floats) -> Tails:
-    smaller = np.log(0.5 * special.erfcx(np.abs(z) * np.sqrt(0.5))) - 0.5 * z * z
-    return _both(smaller, z < 0)
+    distance = np.abs(z)
+    tail = special.ndtr(-distance)
+    log_tail = np.log(tail)
+    if (lost := tail < UNDERFLOW).any():
+        log_tail[lost] = special.log_ndtr(-distance[lost])
+    return _both(log_tail, tail, z < 0)
 
 
 def erlang_two(z: Floats) -> Tails:
@@ -48,23 +53,37 @@ def erlang_two(z: Floats) -> Tails:
     return np.log(-np.expm1(upper)), upper
 
 
-def gamma(z: Floats, shape: Floats) -> Tails:
+def gamma(z: Floats, shape: Floats, log_factorial: Floats | None = None) -> Tails:
+    """`log_factorial` is that of `shape`, for a caller that has it."""
     z, shape = np.broadcast_arrays(z, shape)
+    if log_factorial is None:
+        log_factorial = special.gammaln(shape + 1)
+    # The power series of DLMF 8.7.1 serves most points, several times as fast as scipy does.
+    series, divisor = np.ones(z.shape), np.empty(z.shape)
+    for term in range(_GAMMA_TERMS, 0, -1):
+        series *= z
+        series /= np.add(shape, term, out=divisor)
+        series += 1
+    log_tail = shape * np.log(z) - z - log_factorial + np.log(series)
     early = z < shape + 1
-    late = ~early
-    tail = np.empty(z.shape)
-    tail[early] = special.gammainc(shape[early], z[early])
-    tail[late] = special.gammaincc(shape[late], z[late])
-    log_tail = np.log(tail)
-    lost = tail < _UNDERFLOW
-    if lost.any():
-        log_tail[lost] = _far_gamma_tail(z[lost], shape[lost])
-    return _both(log_tail, early)
+    if (far := ~early | (z > _GAMMA_REACH)).any():
+        log_tail[far] = _smaller_gamma_tail(z[far], shape[far], early[far])
+    return _both(log_tail, np.exp(log_tail), early)
 
 
 def truncated(start: Tails, tails: Tails) -> Tails:
     """The distribution given that it lies beyond the point whose tails are `start`."""
     return log_share(start, tails) - start[1], tails[1] - start[1]
+
+
+def _smaller_gamma_tail(z: Floats, shape: Floats, early: np.ndarray) -> Floats:
+    tail = np.empty(z.shape)
+    tail[early] = special.gammainc(shape[early], z[early])
+    tail[~early] = special.gammaincc(shape[~early], z[~early])
+    log_tail = np.log(tail)
+    if (lost := tail < UNDERFLOW).any():
+        log_tail[lost] = _far_gamma_tail(z[lost], shape[lost])
+    return log_tail
 
 
 def _far_gamma_tail(z: Floats, shape: Floats) -> Floats:
@@ -77,6 +96,6 @@ def _far_gamma_tail(z: Floats, shape: Floats) -> Floats:
     return shape * np.log(z) - z - special.gammaln(shape) - np.log(divisor)
 
 
-def _both(log_tail: Floats, is_lower: np.ndarray) -> Tails:
-    rest = np.log1p(-np.exp(log_tail))
+def _both(log_tail: Floats, tail: Floats, is_lower: np.ndarray) -> Tails:
+    rest = np.log1p(-tail)
     return np.where(is_lower, log_tail, rest), np.where(is_lower, rest, log_tail)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 
 from pipeline.assess.growth import growth_tables
@@ -18,6 +19,7 @@ Results = dict[str, pa.Table]
 _LARGEST_BATCH = 1500  # series; seconds of work, against a fifth of a second for a remote task
 _SMALLEST_BATCH = 20
 _LEAST_BATCHES = 4  # so that a small run still has work for several workers
+_LARGE_BLOCK = 30 << 20
 
 
 @dataclass(frozen=True)
@@ -49,4 +51,7 @@ def assess_batch(batch: Batch) -> Results:
             f"A worker has other versions than this run ({', '.join(differing)}), so its results "
             "could differ. Install the same bugtide and libraries on every worker."
         )
+    # Once it has freed a block this large, glibc keeps its heap between numpy's temporaries.
+    # Otherwise a fresh worker spends a seventh of its time on page faults.
+    np.empty(_LARGE_BLOCK, np.uint8)
     return growth_tables(batch.series, batch.fitting, settings_fingerprint(batch.fitting))
