@@ -12,6 +12,11 @@ Row = dict[str, Any]
 _WRONG_SHAPE = 0.05
 _BURSTS = 2.0
 # Each column's key and decimals. One that is empty in every row is left out.
+_GROWTH = {
+    "falling": "reliability growth",
+    "steady": "this test alone shows no growth",
+    "rising": "no growth",
+}
 _SCORES = {
     ">Log-likelihood?": ("log_likelihood", 2),
     ">AIC": ("aic", 2),
@@ -45,7 +50,7 @@ def show_fits(series: NamedCampaign, rows: list[Row], target_intensity: float | 
         size = f"{best['failures']:,} bugs in {best['periods']:,} periods"
     say(size if series.name is None else f"{series.name}: {size}")
     if best["trend"]:
-        verdict = "reliability growth" if best["trend"] == "falling" else "no growth"
+        verdict = _GROWTH[best["trend"]]
         chance = "" if best["trend_p_value"] is None else f" (p = {best['trend_p_value']:.2g})"
         say(f"Trend: {best['shape'].replace('-', ' ')}, so {verdict}{chance}.")
     if not best["rank"]:

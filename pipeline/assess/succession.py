@@ -9,6 +9,7 @@ import numpy as np
 from pipeline.assess.screening import Screened
 
 FEWEST_BUGS = 5  # without a date, fewer may be no more than a slip of the pen
+_FEWEST_SUCCEEDING = 3  # unless the release before has had fewer since they began
 _FIRST_DAYS = 180
 _SHARE_IN_USE = 1 / 3  # of the project's bugs in its first days, once users have it
 _EARLY_SHARE = 0.1
@@ -85,12 +86,18 @@ def settle(one: Screened, releases: list[Release]) -> None:
 def _establish(releases: list[Release]) -> None:
     """Where many small releases followed the last large one, the latest of them counts too."""
     later: list[Release] = []
+    last_large = np.empty(0, int)
     for release in releases:
         is_large = len(release.rows) >= FEWEST_BUGS
         release.is_established = is_large or release.is_configured or release.basis != "estimated"
         if release.kind == "release":
             later = [] if release.is_established else [*later, release]
-    if sum(len(release.rows) for release in later) >= FEWEST_BUGS:
+            last_large = release.rows if release.is_established else last_large
+    if not later:
+        return
+    rows = np.concatenate([release.rows for release in later])
+    left_behind = len(rows) >= _FEWEST_SUCCEEDING and (last_large > rows.min()).sum() < len(rows)
+    if len(rows) >= FEWEST_BUGS or left_behind:
         max(reversed(later), key=_start).is_established = True
 
 

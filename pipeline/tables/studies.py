@@ -96,7 +96,7 @@ STUDY_PACKAGES = Table(
         Column(
             "open_critical",
             "integer",
-            "Open counted bugs of severity `critical`, which in Debian are the release-critical ones.",
+            "Open counted bugs of severity `critical`: in Debian, the release-critical ones.",
             required=True,
         ),
         Column("open_bugs", "integer", "All its open counted bugs.", required=True),

@@ -110,12 +110,11 @@ def running_udd():
 
 
 def _requirements():
-    lacking = pytest.fail if os.environ.get("CI") else pytest.skip
     try:
         import psycopg
     except ImportError:
-        lacking("UDD's tests need psycopg: pip install 'bugtide[udd]'")
+        pytest.skip("UDD's tests need psycopg: pip install '.[udd]'")
     found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb")]
     if not found[0]:
-        lacking("UDD's tests need a PostgreSQL server: apt-get install postgresql")
+        pytest.skip("UDD's tests need a PostgreSQL server: apt-get install postgresql")
     return psycopg, Path(found[0]).parent

@@ -77,7 +77,7 @@ def _expected(release: Row, context: ReportContext, notices: str) -> Fact:
         wording.with_range(outlook, noun="bug"),
         joined(
             critical or None,
-            f"The last 12 months brought {whole(outlook['last_year'])}",
+            f"The last 12 months brought {whole(outlook['last_year'])} in all",
             _quiet(outlook, context.target_intensity),
             outlook["note"],
         ),

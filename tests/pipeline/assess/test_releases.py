@@ -82,6 +82,13 @@ def test_many_small_releases_succeed_a_large_one(tmp_path):
     assert run.summary["projects"][0]["current_release"]["release"] == "1.5"
 
 
+@pytest.mark.parametrize(("lingering", "current"), [([], "1.2"), ([0] * 30 + [1] * 4, "1.0")])
+def test_three_bugs_show_a_successor_once_the_release_before_is_left(tmp_path, lingering, current):
+    small = spread([0] * 20 + [1], version="1.1") + spread([0] * 28 + [2], version="1.2")
+    run = assessed(tmp_path, spread(LIFE, version="1.0") + spread(lingering, version="1.0") + small)
+    assert run.summary["projects"][0]["current_release"]["release"] == current
+
+
 def test_the_trackers_dates_beat_the_estimate(tmp_path, monkeypatch):
     dates = {"1.0.1": "2016-01-01", "1.1.0-rc1": "2016-02-01", "1.1.0": "2016-08-01"}
     dates |= {"2.0": "2018-12-20", "2.1": "2019-06-01", "2018 Q4": "2018-12-21"}

@@ -68,7 +68,7 @@ def session(source: UddSource) -> Iterator[Session]:
         import psycopg
     except ImportError:
         raise InputError(
-            "`kind: udd` needs psycopg. Install it with: pip install 'bugtide[udd]'"
+            "`kind: udd` needs psycopg. Install bugtide with its `udd` extra."
         ) from None
     dsn = os.environ.get(source.dsn_env, "").strip()
     if not dsn:

@@ -89,7 +89,7 @@ def test_the_current_release(changes, expected):
         ({"quiet_month": "2024-03-01"}, "from now on"),
         ({"quiet_month": "2026-11-01"}, "under 1 a month, within two years."),
         ({"quiet_month": None}, "Not likely to be quiet"),
-        ({"critical_median": None}, "(20 to 90). The last 12 months brought 130."),
+        ({"critical_median": None}, "(20 to 90). The last 12 months brought 130 in all."),
         ({"median": None, "reason": "too young"}, "No forecast. Too young."),
     ],
 )

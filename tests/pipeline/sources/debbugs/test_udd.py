@@ -207,4 +207,4 @@ def test_a_pasted_connection_string_is_refused_unquoted(tmp_path):
 
 def test_without_psycopg_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
-    assert "bugtide[udd]" in mine_of(tmp_path).attempt().error
+    assert "its `udd` extra" in mine_of(tmp_path).attempt().error
