@@ -15,6 +15,8 @@ from models.growth import _tails as tails
 from models.growth._model import EDGE, Axis, Floats, Model, Tails
 from models.growth._tails import log_expm1
 
+_Each = Callable[[Floats], Floats]
+
 # Search ranges and starts, named for what the coordinate controls.
 _RATE = Axis(EDGE, 30.0, (EDGE, 0.7, 1.5, 3.0, 5.0))
 _BEND = Axis(EDGE, 600.0, (EDGE, 1.0, 3.0, 8.0))
@@ -41,14 +43,18 @@ def _log_rise(u: Floats, b: Floats) -> Floats:
     return b * (u - 1) + log(expm1(-b * u) / expm1(-b))
 
 
-def _scaled_rise(u: Floats, each: Callable[[Floats], Floats], end: Floats, b: Floats) -> Floats:
+def _scaled_rise(u: Floats, each: _Each, end: Floats, b: Floats) -> Floats:
     return each(exp(end) / expm1(b)) * expm1(each(b) * u)
 
 
-def _scaled_power(
-    u: Floats, each: Callable[[Floats], Floats], end: Floats, slope: Floats
-) -> Floats:
+def _scaled_power(u: Floats, each: _Each, end: Floats, slope: Floats) -> Floats:
     return exp(each(end) + each(slope) * log(u))
+
+
+def _scaled_decay(u: Floats, each: _Each, start: Floats, b: Floats, _: Floats) -> Floats:
+    """Less its start where it falls slowly, so that small steps keep their digits."""
+    fall = each(-b) * u
+    return each(exp(-start)) * np.where(each(b) < 1, expm1(fall), exp(fall))
 
 
 def _truncated_gumbel_max(u: Floats, start: Floats, b: Floats, kept: Floats) -> Tails:
@@ -125,7 +131,7 @@ _MUSA_OKUMOTO = Model(
 _GOEL_OKUMOTO = Model(
     "goel-okumoto",
     curve=lambda u, b: tails.exponential(b * u),
-    hazard=lambda u, each, b: each(b) * u,
+    exponent=lambda u, each, b: each(b) * u,
     axes=(_RATE,),
     unpack=_rate,
     parameters=_B,
@@ -141,7 +147,7 @@ _DELAYED_S = Model(
 )
 _GAMMA = Model(
     "gamma",
-    curve=lambda u, b, *shape: tails.gamma(b * u, *shape),
+    curve=lambda u, b, shape, log_factorial: tails.gamma(b * u, shape, log_factorial),
     axes=(Axis(EDGE, 20.0, (0.2, 1.5, 3.0)), Axis(-30.0, 15.0, (-0.6, 0.4, 1.6))),
     unpack=lambda x, y: (expm1(x), exp(y), gammaln(exp(y) + 1)),
     parameters={"shape": lambda span, b, shape, _: shape, "b": lambda span, b, *_: b / span},
@@ -150,7 +156,7 @@ _GAMMA = Model(
 _PARETO = Model(
     "pareto",
     curve=lambda u, shape, b: tails.exponential(shape * log1p(b * u)),
-    hazard=lambda u, each, shape, b: each(shape) * log1p(each(b) * u),
+    exponent=lambda u, each, shape, b: each(shape) * log1p(each(b) * u),
     axes=(_PROGRESS, _BEND),
     unpack=lambda x, y: (x / y, expm1(y)),
     parameters={"shape": lambda span, shape, b: shape, "scale": lambda span, shape, b: span / b},
@@ -159,6 +165,7 @@ _PARETO = Model(
 _TRUNCATED_NORMAL = Model(
     "truncated-normal",
     curve=lambda u, start, slope, *cut: tails.truncated(cut, tails.normal(start + slope * u)),
+    exponent=lambda u, each, start, slope, *_: tails.normal_hazard(each(start) + each(slope) * u),
     axes=(Axis(-8.0, 5.0, (-2.0, -1.0, 0.0, 1.5)), Axis(-9.0, 15.0, (-1.0, 0.2, 1.2, 2.4))),
     unpack=_truncated_normal_constants,
     parameters=_MU_AND_SIGMA,
@@ -167,6 +174,7 @@ _TRUNCATED_NORMAL = Model(
 _LOG_NORMAL = Model(
     "log-normal",
     curve=lambda u, end, slope: tails.normal(end + slope * log(u)),
+    exponent=lambda u, each, end, slope: tails.normal_hazard(each(end) + each(slope) * log(u)),
     axes=(Axis(EDGE, 20.0, (0.05, 0.6, 1.6, 3.0)), _LOG_SHAPE),
     unpack=_log_normal_constants,
     parameters=_MU_AND_SIGMA_OF_LOG_TIME,
@@ -175,7 +183,7 @@ _LOG_NORMAL = Model(
 _TRUNCATED_LOGISTIC = Model(
     "truncated-logistic",
     curve=lambda u, end, b: tails.logistic(end + _log_rise(u, b)),
-    hazard=lambda *given: log1p(_scaled_rise(*given)),
+    exponent=lambda *given: log1p(_scaled_rise(*given)),
     axes=(_PROGRESS, _STEEPNESS),
     unpack=lambda x, y: (log_expm1(x), x + (1 + x) * expm1(y)),
     parameters={
@@ -187,7 +195,7 @@ _TRUNCATED_LOGISTIC = Model(
 _LOG_LOGISTIC = Model(
     "log-logistic",
     curve=lambda u, end, slope: tails.logistic(end + slope * log(u)),
-    hazard=lambda *given: log1p(_scaled_power(*given)),
+    exponent=lambda *given: log1p(_scaled_power(*given)),
     axes=(_PROGRESS, _LOG_SHAPE),
     unpack=_log_time_constants,
     parameters=_SHAPE_AND_SCALE,
@@ -196,6 +204,7 @@ _LOG_LOGISTIC = Model(
 _TRUNCATED_GUMBEL_MAX = Model(
     "truncated-gumbel-max",
     curve=_truncated_gumbel_max,
+    exponent=_scaled_decay,
     axes=(_PROGRESS, _STEEPNESS),
     unpack=_truncated_gumbel_max_constants,
     parameters=_MU_AND_SIGMA,
@@ -204,6 +213,7 @@ _TRUNCATED_GUMBEL_MAX = Model(
 _LOG_GUMBEL_MAX = Model(
     "log-gumbel-max",
     curve=lambda u, end, slope: tails.gumbel_max(end + slope * log(u)),
+    exponent=lambda u, each, end, slope: _scaled_power(u, each, -end, -slope),
     axes=(_PROGRESS, _LOG_SHAPE),
     unpack=lambda x, y: (log_expm1(x), x * exp(y)),
     parameters=_MU_AND_SIGMA_OF_LOG_TIME,
@@ -212,7 +222,7 @@ _LOG_GUMBEL_MAX = Model(
 _TRUNCATED_GUMBEL_MIN = Model(
     "truncated-gumbel-min",
     curve=lambda u, end, b: tails.gumbel_min(end + _log_rise(u, b)),
-    hazard=_scaled_rise,
+    exponent=_scaled_rise,
     axes=(_PROGRESS, _STEEPNESS),
     unpack=lambda x, y: (log_expm1(x), (1 + x) * expm1(y)),
     parameters={
@@ -224,7 +234,7 @@ _TRUNCATED_GUMBEL_MIN = Model(
 _WEIBULL = Model(
     "weibull",
     curve=lambda u, end, slope: tails.gumbel_min(end + slope * log(u)),
-    hazard=_scaled_power,
+    exponent=_scaled_power,
     axes=(_PROGRESS, _LOG_SHAPE),
     unpack=_log_time_constants,
     parameters=_SHAPE_AND_SCALE,

@@ -23,7 +23,7 @@ Which = Literal["none", "best", "all"]
 _Series = tuple[Floats, Floats]
 
 # Enough to spread numpy's cost per call, and few enough to bound the working memory.
-_WORK_PER_BATCH = 50_000
+_WORK_PER_BATCH = 100_000
 
 
 def fit_growth(

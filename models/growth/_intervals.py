@@ -39,9 +39,9 @@ def with_intervals(
     curves = model.with_limits()
     floor = np.min([found[curve].value for curve in curves], axis=0)
     at_limits = np.min([found[curve].value for curve in curves[:-1]], axis=0, initial=np.inf)
-    allowed = np.zeros_like(floor)
-    for row, fit in fits.items():
-        allowed[row] = allowed_drop(level_drop, fit.dispersion) / periods.totals[row]
+    dispersion = np.ones_like(floor)
+    dispersion[list(fits)] = [fit.dispersion or 1.0 for fit in fits.values()]
+    allowed = allowed_drop(level_drop, dispersion) / periods.totals
     bounds = {row: _estimates_as_bounds(fit) for row, fit in fits.items()}
     # The model's own range stops just short of its limits, so a limit that won is searched too.
     for curve in curves:
@@ -61,8 +61,7 @@ def with_intervals(
         quantity = np.array([names.index(end.name) for end in wanted])
         sides = np.array([float(end.side) for end in wanted])
         ends = Ends(curve, periods, rows, quantity, sides, (floor + allowed)[rows], allowed[rows])
-        best = Minimum(*(field.take(rows, axis=-1) for field in found[curve]))
-        values = find_ends(ends, best, (at_limits < floor + allowed)[rows])
+        values = find_ends(ends, found[curve].take(rows), (at_limits < floor + allowed)[rows])
         for (row, name, side), value in zip(wanted, values.tolist(), strict=True):
             further = max if side > 0 else min
             bounds[row][name][side] = further(bounds[row][name][side], value)

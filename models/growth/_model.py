@@ -19,6 +19,9 @@ Tails = tuple[Floats, Floats]
 # How near a search coordinate comes to zero, where the model turns into one of its limits.
 EDGE = 2e-4
 
+# Takes u, a function that repeats a number of each series for its periods, and the constants.
+Exponent = Callable[..., Floats]
+
 # Smaller numbers than this are about to lose digits.
 UNDERFLOW = 1e-280
 
@@ -56,9 +59,8 @@ class Model:
     and is named "a" exactly when it is the total number of bugs; `log_unit` is ln of the factor
     that takes it from u to t.
 
-    `hazard` is optional, and only makes the search faster: -ln(1 - F) in plain arithmetic. It takes
-    u, a function that repeats a series' number for each of its periods, and the constants. Where it
-    overflows or underflows, `curve` is used.
+    `exponent` is optional, and only makes the search faster: -ln F or -ln(1 - F), give or take a
+    constant, in plain arithmetic. Where it overflows or underflows, `curve` is used.
     """
 
     name: str
@@ -69,7 +71,7 @@ class Model:
     limits: tuple["Model", ...] = ()
     multiplier: str = "a"
     log_unit: Callable[..., Any] = lambda span, *constants: 0.0
-    hazard: Callable[..., Floats] | None = None
+    exponent: Exponent | None = None
 
     @property
     def has_total(self) -> bool:

@@ -30,6 +30,9 @@ class Minimum(NamedTuple):
     value: Floats
     converged: np.ndarray
 
+    def take(self, rows: Indices) -> "Minimum":
+        return Minimum(*(field.take(rows, axis=-1) for field in self))
+
 
 def minimise(
     objective: Objective, start: Floats, low: Floats, high: Floats, tolerance: Floats

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.growth._model import UNDERFLOW, Floats, Indices, Model, Tails, log_share
+from models.growth._model import UNDERFLOW, Exponent, Floats, Indices, Model, Tails, log_share
 
 _LARGEST_COUNT = 2.0**53
 _LENGTH_RANGE = (1e-100, 1e100)
@@ -152,11 +152,11 @@ class Periods:
                 for first in range(0, len(constants[0]), block)
             ]
             return np.concatenate(parts)
-        if model.hazard is None:
+        if model.exponent is None:
             return self.evaluate(model, constants)[0]
-        misfit = self._misfit_of(model.hazard(self.ends, self.spread, *constants))
+        misfit = self._quick_misfit(model.exponent, constants)
         if (is_lost := ~np.isfinite(misfit)).any():
-            rows = np.atleast_2d(is_lost).any(axis=0).nonzero()[0]
+            rows = np.flatnonzero(np.atleast_2d(is_lost).any(axis=0))
             own = [constant.take(rows, axis=-1) for constant in constants]
             exact = self.take(rows).evaluate(model, own)[0]
             misfit[..., rows] = np.where(is_lost[..., rows], exact, misfit[..., rows])
@@ -170,14 +170,26 @@ class Periods:
         misfit = self._best_mean - self.sum(gaps)
         return misfit, lower.take(self.lasts, axis=-1), upper.take(self.lasts, axis=-1)
 
-    def _misfit_of(self, hazard: Floats) -> Floats:
-        """Not finite where the hazard has left the range of floats."""
-        before = np.empty_like(hazard)
-        before[..., 1:] = hazard[..., :-1]
-        before[..., self.firsts] = 0.0
-        shares = np.log(-np.expm1(before - hazard))
-        shares -= before
+    def _quick_misfit(self, exponent: Exponent, constants: Sequence[Floats]) -> Floats:
+        """Not finite where plain arithmetic has left the range of floats."""
+        after = exponent(self.ends, self.spread, *constants)
+        start = exponent(np.zeros(1), lambda values: values, *constants)
+        before = np.empty_like(after)
+        before[..., 1:] = after[..., :-1]
+        before[..., self.firsts] = start
+        shares = _log_gap(before, after)
         shares *= self._weights
-        first, last = hazard.take(self.firsts, axis=-1), hazard.take(self.lasts, axis=-1)
-        log_seen = np.where(first > UNDERFLOW, np.log(-np.expm1(-last)), np.nan)
-        return self._best_mean - self.sum(shares) + log_seen
+        return self._best_mean - self.sum(shares) + _log_gap(start, after.take(self.lasts, axis=-1))
+
+
+def _log_gap(one: Floats, other: Floats) -> Floats:
+    """ln |exp(-one) - exp(-other)|."""
+    nearer = np.minimum(one, other)
+    gap = np.maximum(one, other)
+    np.subtract(nearer, gap, out=gap)
+    np.expm1(gap, out=gap)
+    # Gaps so small that they have lost digits become NaN.
+    np.subtract(-UNDERFLOW, gap, out=gap)
+    np.log(gap, out=gap)
+    gap -= nearer
+    return gap

@@ -6,7 +6,9 @@ from scipy import special
 from models.growth._model import UNDERFLOW, Floats, Tails, log_share
 
 # Up to this z, so many terms give every digit.
-_GAMMA_REACH, _GAMMA_TERMS = 3.0, 24
+_GAMMA_REACH, _GAMMA_TERMS = 4.0, 28
+# Beyond this ln F, taking F from 1 costs too many of them.
+_NEAR_ONE = -0.05
 
 
 def log_expm1(z: Floats) -> Floats:
@@ -46,6 +48,12 @@ def normal(z: Floats) -> Tails:
     return _both(log_tail, tail, z < 0)
 
 
+def normal_hazard(z: Floats) -> Floats:
+    """-ln(1 - F), as long as neither tail underflows."""
+    tail = special.ndtr(-np.abs(z))
+    return -np.where(z < 0, np.log1p(-tail), np.log(np.where(tail > UNDERFLOW, tail, np.nan)))
+
+
 def erlang_two(z: Floats) -> Tails:
     # The two terms cancel for small z, where the series is exact.
     series = z * z * (-1 / 2 + z * (1 / 3 + z * (-1 / 4 + z * (1 / 5 - z / 6))))
@@ -65,10 +73,11 @@ def gamma(z: Floats, shape: Floats, log_factorial: Floats | None = None) -> Tail
         series /= np.add(shape, term, out=divisor)
         series += 1
     log_tail = shape * np.log(z) - z - log_factorial + np.log(series)
-    early = z < shape + 1
-    if (far := ~early | (z > _GAMMA_REACH)).any():
-        log_tail[far] = _smaller_gamma_tail(z[far], shape[far], early[far])
-    return _both(log_tail, np.exp(log_tail), early)
+    far = (z > _GAMMA_REACH) | (log_tail > _NEAR_ONE)
+    is_lower = ~far | (z < shape + 1)
+    if far.any():
+        log_tail[far] = _smaller_gamma_tail(z[far], shape[far], is_lower[far])
+    return _both(log_tail, np.exp(log_tail), is_lower)
 
 
 def truncated(start: Tails, tails: Tails) -> Tails:

@@ -1,9 +1,9 @@
 """From the optimiser's numbers to results: which curve won, its status, and what may be said."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from models.growth._model import Floats, Model, log_share
 from models.growth._newton import Minimum
 from models.growth._periods import LOG_IMPOSSIBLE
 from models.growth._result import GrowthFit, Named
-from models.growth._scores import Scorer
+from models.growth._scores import Scorer, Scores
 from models.status import Status
 
 # A total over this many times the bugs seen comes from the curve's tail, and not from the data.
@@ -36,26 +36,20 @@ LOOSE_TOTAL = (
 ON_BOUND = "a parameter is at the end of its range"
 NOT_CONVERGED = "the search for the highest likelihood did not settle"
 
+# The status with its reason, and why the total is withheld.
+_Verdict = tuple[tuple[Status, str | None], str | None]
 
-class _Estimate(NamedTuple):
-    """One curve on one series."""
 
-    log_likelihood: float
-    mse: float
-    dispersion: float
-    noise: float
-    gof_p_value: float
-    hazard: float
-    intensity: float
-    is_rising: float
-    log_multiplier: float
-    log_odds_left: float
-    span: float
-    bugs: float
-    observations: float
-    on_bound: float
-    converged: float
-    lead_over_no_total: float
+class _Estimates(NamedTuple):
+    """One curve on some series, an entry each."""
+
+    scores: Scores
+    params: dict[str, Floats]
+    hazard: Floats
+    intensity: Floats
+    is_rising: np.ndarray
+    log_multiplier: Floats
+    log_odds_left: Floats
 
 
 @cache
@@ -66,9 +60,9 @@ def unfitted(model: Model, status: Status, reason: str) -> GrowthFit:
     )
 
 
-def allowed_drop(level_drop: float, dispersion: float | None) -> float:
+def allowed_drop(level_drop: float, dispersion: Floats) -> Floats:
     """How far the log-likelihood may fall inside an interval; further for overdispersed counts."""
-    return level_drop * max(dispersion or 1.0, 1.0)
+    return level_drop * np.where(np.isfinite(dispersion), np.maximum(dispersion, 1.0), 1.0)
 
 
 def judge(
@@ -82,114 +76,124 @@ def judge(
     winners = (misfits <= misfits.min(axis=0) + 1e-6 / periods.totals + 1e-11).argmax(axis=0)
     endless = misfits[[not curve.has_total for curve in curves]].min(axis=0, initial=np.inf)
     lead = (endless - misfits.min(axis=0)) * periods.totals
-    names = model.parameter_names
     fits: dict[int, GrowthFit] = {}
     for winner in set(winners.tolist()):
         curve, rows = curves[winner], (winners == winner).nonzero()[0]
-        part = scorer.take(rows)
-        point = found[curve].point.take(rows, axis=1)
-        constants = curve.unpack(*point)
-        numbers, params = _measure(curve, constants, part, model.parameter_count)
-        on_bound = np.zeros(rows.size, dtype=bool)
-        for axis, coordinate in zip(curve.axes, point, strict=True):
-            on_bound |= (coordinate <= axis.low) | (coordinate >= axis.high)
-        numbers += [on_bound, found[curve].converged[rows], lead[rows]]
-        absent = np.full(rows.size, np.nan)
-        columns = [*numbers, *(params.get(name, absent) for name in names), *constants]
-        split, end = len(numbers), len(numbers) + len(names)
-        for row, cells in zip(rows.tolist(), np.array(columns).T.tolist(), strict=True):
-            estimate = _Estimate(*cells[:split])
-            fitted = Curve(curve.name, tuple(cells[end:]), estimate.log_multiplier, estimate.span)
-            fits[row] = _result(model, curve, estimate, cells[split:end], fitted, level_drop)
+        part, best = scorer.take(rows), found[curve].take(rows)
+        estimates = _measure(curve, curve.unpack(*best.point), part, model.parameter_count)
+        is_bounded = lead[rows] > allowed_drop(level_drop, estimates.scores.dispersion)
+        verdicts = _verdicts(model, curve, best, estimates, is_bounded)
+        results = _results(model, curve, best, estimates, verdicts, part)
+        fits.update(zip(rows.tolist(), results, strict=True))
     return [fits[row] for row in range(periods.sizes.size)]
 
 
-def _measure(
-    curve: Model, constants: tuple[Floats, ...], scorer: Scorer, parameter_count: int
-) -> tuple[list[np.ndarray], dict[str, Floats]]:
-    """The leading fields of `_Estimate` as columns, and the curve's parameters."""
+def _measure(curve: Model, constants: tuple[Floats, ...], scorer: Scorer, count: int) -> _Estimates:
     periods = scorer.periods
     spans = periods.spans
     tails = periods.tails(curve, constants)
     lower, upper = tails[0][periods.lasts], tails[1][periods.lasts]
     log_multiplier = np.log(periods.totals) - lower
-    last, just_before = (log_slope(curve, np.full_like(spans, t), constants) for t in (1, 0.999))
-    intensity = np.exp(log_multiplier + last) / spans
+    last, just_before = log_slope(curve, np.outer((1, 0.999), np.ones(spans.size)), constants)
     params = {name: value(spans, *constants) for name, value in curve.parameters.items()}
     params[curve.multiplier] = periods.totals * np.exp(curve.log_unit(spans, *constants) - lower)
-    scores = scorer.score(tails, parameter_count)
     coming = log_share((lower, upper), curve.curve(1 + 1 / periods.sizes, *constants))
-    hazard = scorer.hazard(np.exp(log_multiplier + np.fmax(coming, -np.inf)))
-    sizes = [spans, periods.totals, scorer.observations]
-    present = [hazard, intensity, last > just_before]
-    return [*scores, *present, log_multiplier, upper - lower, *sizes], params
+    return _Estimates(
+        scores=scorer.score(tails, count),
+        params=params,
+        hazard=scorer.hazard(np.exp(log_multiplier + np.fmax(coming, -np.inf))),
+        intensity=np.exp(log_multiplier + last) / spans,
+        is_rising=last > just_before,
+        log_multiplier=log_multiplier,
+        log_odds_left=upper - lower,
+    )
 
 
-def _status(model: Model, curve: Model, estimate: _Estimate) -> tuple[Status, str | None]:
-    if not (estimate.converged and estimate.log_likelihood > LOG_IMPOSSIBLE / 2):
-        return Status.NOT_CONVERGED, NOT_CONVERGED
-    if model.has_total and not curve.has_total:
-        return Status.NO_FINITE_TOTAL, _becomes(NO_FINITE_TOTAL, curve.name)
-    if model.has_total and estimate.log_odds_left > math.log(LARGEST_MULTIPLE - 1):
-        return Status.NOT_IDENTIFIED, REMOTE_TOTAL
-    if curve is not model:
-        return Status.ON_BOUND, _becomes(ON_BOUND, curve.name)
-    if estimate.on_bound:
-        return Status.ON_BOUND, ON_BOUND
-    return Status.OK, None
+def _verdicts(
+    model: Model, curve: Model, best: Minimum, estimates: _Estimates, is_bounded: np.ndarray
+) -> list[_Verdict]:
+    def becomes(cause: str) -> str:
+        return f"{cause}, where the model becomes the {curve.name} curve"
+
+    def first(cases: Mapping[Any, Any], otherwise: Any) -> list[Any]:
+        holds = np.array(np.broadcast_arrays(*cases.values(), np.ones_like(is_bounded)))
+        outcomes = [*cases, otherwise]
+        return [outcomes[case] for case in holds.argmax(axis=0).tolist()]
+
+    low, high = curve.box if curve.axes else (0.0, 0.0)
+    is_possible = estimates.scores.log_likelihood > LOG_IMPOSSIBLE / 2
+    is_endless = model.has_total and not curve.has_total
+    is_remote = model.has_total & (estimates.log_odds_left > math.log(LARGEST_MULTIPLE - 1))
+    statuses = {
+        (Status.NOT_CONVERGED, NOT_CONVERGED): ~(best.converged & is_possible),
+        (Status.NO_FINITE_TOTAL, becomes(NO_FINITE_TOTAL)): is_endless,
+        (Status.NOT_IDENTIFIED, REMOTE_TOTAL): is_remote,
+        (Status.ON_BOUND, becomes(ON_BOUND)): curve is not model,
+        (Status.ON_BOUND, ON_BOUND): ((best.point <= low) | (best.point >= high)).any(axis=0),
+    }
+    withheld = {
+        NO_TOTAL: not model.has_total,
+        becomes(NO_FINITE_TOTAL): is_endless,
+        REMOTE_TOTAL: is_remote,
+        UNBOUNDED_TOTAL: ~is_bounded,
+        _BEFORE_PEAK: estimates.is_rising,
+    }
+    return list(zip(first(statuses, (Status.OK, None)), first(withheld, None), strict=True))
 
 
-@cache
-def _becomes(cause: str, limit: str) -> str:
-    return f"{cause}, where the model becomes the {limit} curve"
-
-
-def _result(
+def _results(
     model: Model,
     curve: Model,
-    estimate: _Estimate,
-    params: list[float],
-    fitted: Curve,
-    level_drop: float,
-) -> GrowthFit:
-    status, reason = _status(model, curve, estimate)
-    if status is Status.NOT_CONVERGED:
-        return unfitted(model, status, reason)
-    dispersion = finite(estimate.dispersion)
-    values = [finite(value) for value in params]
-    withheld: str | None = None
-    if not model.has_total:
-        withheld = NO_TOTAL
-    elif status in (Status.NO_FINITE_TOTAL, Status.NOT_IDENTIFIED):
-        withheld = reason
-        if not curve.has_total or estimate.log_odds_left > math.log(_LARGEST_PARAMETER - 1):
-            values[0] = None
-    elif estimate.lead_over_no_total <= allowed_drop(level_drop, dispersion):
-        withheld = UNBOUNDED_TOTAL
-    elif estimate.is_rising:
-        withheld = _BEFORE_PEAK
-    count = model.parameter_count
-    return GrowthFit(
-        model=model.name,
-        status=status,
-        reason=reason,
-        params=Named(model.parameter_names, tuple(values)),
-        limit=None if curve is model else curve.name,
-        log_likelihood=estimate.log_likelihood,
-        aic=2 * count - 2 * estimate.log_likelihood,
-        bic=count * math.log(estimate.observations) - 2 * estimate.log_likelihood,
-        mse=estimate.mse,
-        dispersion=dispersion,
-        noise=finite(estimate.noise),
-        gof_p_value=finite(estimate.gof_p_value),
-        total=None if withheld else values[0],
-        remaining=None if withheld else estimate.bugs * math.exp(estimate.log_odds_left),
-        remaining_reason=withheld,
-        intensity=finite(estimate.intensity),
-        mtbf=finite(1 / estimate.intensity) if estimate.intensity > 0 else None,
-        _curve=fitted,
-        _hazard=finite(estimate.hazard),
-    )
+    best: Minimum,
+    estimates: _Estimates,
+    verdicts: list[_Verdict],
+    scorer: Scorer,
+) -> Iterator[GrowthFit]:
+    periods, scores, names = scorer.periods, estimates.scores, model.parameter_names
+    absent = np.full(len(verdicts), np.nan)
+    params = [estimates.params.get(name, absent) for name in names]
+    if model.has_total:
+        is_of_use = estimates.log_odds_left <= math.log(_LARGEST_PARAMETER - 1)
+        params[0] = np.where(is_of_use, params[0], np.nan)
+    figures = [
+        *scores,
+        2 * len(names) - 2 * scores.log_likelihood,
+        len(names) * np.log(scorer.observations) - 2 * scores.log_likelihood,
+        periods.totals * np.exp(estimates.log_odds_left),
+        *(estimates.intensity, 1 / estimates.intensity, estimates.hazard),
+        *params,
+    ]
+    drawing = np.array([estimates.log_multiplier, periods.spans, *curve.unpack(*best.point)])
+    cells = np.where(np.isfinite(figures), figures, None).T.tolist()  # type: ignore[call-overload]
+    limit = None if curve is model else curve.name
+    for ((status, reason), withheld), row, (log_multiplier, span, *constants) in zip(
+        verdicts, cells, drawing.T.tolist(), strict=True
+    ):
+        if status is Status.NOT_CONVERGED:
+            yield unfitted(model, status, reason)
+            continue
+        likelihood, mse, dispersion, noise, p_value, aic, bic, left, rate, mtbf, hazard, *own = row
+        yield GrowthFit(
+            model=model.name,
+            status=status,
+            reason=reason,
+            params=Named(names, tuple(own)),
+            limit=limit,
+            log_likelihood=likelihood,
+            aic=aic,
+            bic=bic,
+            mse=mse,
+            dispersion=dispersion,
+            noise=noise,
+            gof_p_value=p_value,
+            total=None if withheld else own[0],
+            remaining=None if withheld else left,
+            remaining_reason=withheld,
+            intensity=rate,
+            mtbf=mtbf,
+            _curve=Curve(curve.name, tuple(constants), log_multiplier, span),
+            _hazard=hazard,
+        )
 
 
 def finite(value: float) -> float | None:
