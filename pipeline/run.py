@@ -1,34 +1,36 @@
 """A whole run: the order of the stages, and what their results add up to.
 
 The order is written once. `Stages` runs each stage in this process; the Prefect flows override
-its methods to run them as flows and tasks.
+its methods to run them as flows and tasks. The models load slowly, so they are imported only
+when there is something to fit.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pipeline.archive.ingest import ingest
 from pipeline.archive.parsed import ParsedArchive
 from pipeline.archive.recorder import Sweep
 from pipeline.archive.side_by_side import side_by_side
 from pipeline.archive.state import archive_state
-from pipeline.assess.batches import Batch, Results, assess_batch
 from pipeline.assess.inputs import Inputs, gather_inputs
-from pipeline.assess.stage import assess
 from pipeline.assess.studies.population import archive_package_lists
 from pipeline.clean.bugs import Context, clean
 from pipeline.config.sections import Config
 from pipeline.discretise.stage import observed_until, write_tables
 from pipeline.errors import BugtideError, InputError
 from pipeline.progress import SILENT, Progress
-from pipeline.publish.stage import publish, sound_latest
 from pipeline.workers import available_cores, worker_pool
 from pipeline.workspace.health import Health
 from pipeline.workspace.manifests import drop_unconfigured, tables_hold
-from pipeline.workspace.snapshots import Snapshot
+from pipeline.workspace.snapshots import Snapshot, sound_latest
 from pipeline.workspace.versions import software
+
+if TYPE_CHECKING:
+    from pipeline.assess.batches import Batch, Results
 
 _SERIES_WORTH_A_WORKER = 1000  # which take about as long as a worker needs to start
 
@@ -125,18 +127,24 @@ class Stages:
                     raise
 
     def fit(self, earlier: Path | None) -> Path:
+        from pipeline.assess.stage import assess
+
         reusable = Snapshot(earlier) if earlier else None
         return assess(self.config, gather_inputs(self.config), self.map, reusable, self.progress)
 
-    def map(self, batches: Sequence[Batch]) -> Iterable[Results]:
+    def map(self, batches: Sequence["Batch"]) -> Iterable["Results"]:
+        from pipeline.assess.batches import assess_batch
+
         with worker_pool(self.workers_for(batches)) as pool:
             yield from (pool.map if pool else map)(assess_batch, batches)
 
-    def workers_for(self, batches: Sequence[Batch]) -> int:
+    def workers_for(self, batches: Sequence["Batch"]) -> int:
         repaid = sum(len(batch.series) for batch in batches) // _SERIES_WORTH_A_WORKER
         return min(self.config.runner.workers or min(available_cores(), repaid), len(batches))
 
     def publish(self, staged: Path) -> Path:
+        from pipeline.publish.stage import publish
+
         self.progress.update("publishing", 0, 1)
         snapshot = publish(self.config, gather_inputs(self.config), staged)
         self.progress.update("publishing", 1, 1)

@@ -1,6 +1,7 @@
 """What changed between two snapshots."""
 
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -34,8 +35,10 @@ _MONTHS_IN_KEY = 2**20
 
 def compare(before: Snapshot, after: Snapshot) -> Row:
     """Only what differs. A revised month is one that was already complete in `before`."""
-    old, new = _projects(before), _projects(after)
-    months = _changed_months(before, after)
+    with ThreadPoolExecutor(1) as aside:  # Arrow works outside the interpreter's lock
+        comparing = aside.submit(_changed_months, before, after)
+        old, new = _projects(before), _projects(after)
+    months = comparing.result()
     projects = []
     for key in sorted(old.keys() | new.keys()):
         if key not in months and old.get(key) == new.get(key):
@@ -107,12 +110,10 @@ def _changed_months(before: Snapshot, after: Snapshot) -> dict[tuple[str, str], 
             + _MONTHS_IN_KEY // 2
             for rows in (old, new)
         ]
-        used = np.union1d(*cells)
+        used, places = np.unique(np.concatenate(cells), return_inverse=True)
         counts = np.zeros((2, len(used), len(_COUNTS)), np.int64)
-        for side, rows in enumerate((old, new)):
-            counts[side, used.searchsorted(cells[side])] = np.column_stack(
-                [rows[c] for c in _COUNTS]
-            )
+        for side, rows, at in zip(counts, (old, new), np.split(places, [len(old)]), strict=True):
+            side[at] = np.column_stack([rows[name] for name in _COUNTS])
         projects = names.to_pylist()
         for place in np.flatnonzero((counts[0] != counts[1]).any(axis=1)):
             project, month = divmod(int(used[place]), _MONTHS_IN_KEY)
@@ -124,5 +125,6 @@ def _changed_months(before: Snapshot, after: Snapshot) -> dict[tuple[str, str], 
 
 
 def _active_months(snapshot: Snapshot, source: str) -> pa.Table:
-    rows = snapshot.monthly(source, ["project", "month", *_COUNTS])
-    return rows.filter(sum(rows[name].to_numpy() for name in _COUNTS) > 0)
+    rows = snapshot.monthly(source, ["project", "month", *_COUNTS], coded=["project"])
+    rows = rows.filter(pc.greater(pc.max_element_wise(*(rows[name] for name in _COUNTS)), 0))
+    return rows.set_column(0, "project", rows["project"].cast(pa.string()))

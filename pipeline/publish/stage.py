@@ -13,8 +13,8 @@ from pipeline.publish.changes import compare
 from pipeline.publish.report import write_report
 from pipeline.publish.summary import summarise
 from pipeline.workspace.layout import Workspace
-from pipeline.workspace.sealing import check_folder, checksums, write_sealed
-from pipeline.workspace.snapshots import Snapshot, all_snapshots, latest_snapshot, prune_snapshots
+from pipeline.workspace.sealing import checksums, write_sealed
+from pipeline.workspace.snapshots import Snapshot, all_snapshots, prune_snapshots, sound_latest
 from pipeline.workspace.storage import (
     PARTIAL_SUFFIX,
     partial_path,
@@ -26,12 +26,6 @@ from pipeline.workspace.storage import (
 from pipeline.workspace.versions import FORMAT_VERSION, software
 
 _MOST_PROJECTS_INDENTED = 1000
-
-
-def sound_latest(workspace: Workspace) -> Snapshot | None:
-    """The latest snapshot, unless it is damaged and so cannot be built upon."""
-    latest = latest_snapshot(workspace)
-    return latest if latest and not check_folder(latest.path) else None
 
 
 def publish(config: Config, inputs: Inputs, staged: Path) -> Snapshot:
@@ -72,13 +66,13 @@ def _complete(
     notes = read_json(draft.path / NOTES)
     (draft.path / NOTES).unlink()
     summary = summarise(draft, inputs, notes.pop("warnings"))
-    indent = 2 if len(summary["projects"]) <= _MOST_PROJECTS_INDENTED else None
-    write_json(draft.path / "summary.json", summary, indent)
+    indented = len(summary["projects"]) <= _MOST_PROJECTS_INDENTED
+    write_json(draft.path / "summary.json", summary, indented=indented)
     del summary
 
     previous = sound_latest(workspace)
     changes = {"since": previous.id, **compare(previous, draft)} if previous else None
-    write_json(draft.path / "changes.json", changes, indent)
+    write_json(draft.path / "changes.json", changes, indented=indented)
     manifest = {
         "format_version": FORMAT_VERSION,
         "id": identity["id"],

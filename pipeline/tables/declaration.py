@@ -1,6 +1,6 @@
 """What a table's declaration holds, and the one gate through which tables are written."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -114,9 +114,12 @@ class Table:
             )
             return file_checksum(partial)
 
-    def read(self, path: Path, columns: list[str] | None = None) -> pa.Table:
+    def read(
+        self, path: Path, columns: list[str] | None = None, coded: Sequence[str] = ()
+    ) -> pa.Table:
+        """The text columns in `coded` come as dictionaries, which is how they are stored."""
         try:
-            with pq.ParquetFile(path) as file:
+            with pq.ParquetFile(path, read_dictionary=coded) as file:
                 stated = (file.schema_arrow.metadata or {}).get(_VERSION_KEY, b"")
                 check_format({"format_version": int(stated) if stated.isdigit() else None}, path)
                 stored = file.read(columns)

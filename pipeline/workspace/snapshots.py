@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -55,20 +56,24 @@ class Snapshot:
         for damage in check_folder(self.path):
             raise BugtideError(f"{damage.path} {damage.fault}. `bugtide rebuild` publishes anew.")
 
-    def table(self, table: Table, columns: list[str] | None = None) -> pa.Table:
+    def table(
+        self, table: Table, columns: list[str] | None = None, coded: Sequence[str] = ()
+    ) -> pa.Table:
         """A table or a column that is newer than the snapshot comes back empty."""
         path = table_path(self.path, table)
         if not path.exists() and path.name not in self.manifest["files"]:
             return table.from_rows([]).select(columns or table.schema.names)
-        return table.read(path, columns)
+        return table.read(path, columns, coded)
 
     def monthly_sources(self) -> list[str]:
         folders = (self.path / MONTHLY.name).glob("source=*")
         return sorted(folder.name.removeprefix("source=") for folder in folders)
 
-    def monthly(self, source: str, columns: list[str] | None = None) -> pa.Table:
+    def monthly(
+        self, source: str, columns: list[str] | None = None, coded: Sequence[str] = ()
+    ) -> pa.Table:
         """One source's `monthly` table, sorted by project and month."""
-        return MONTHLY.read(monthly_path(self.path, source), columns)
+        return MONTHLY.read(monthly_path(self.path, source), columns, coded)
 
 
 def all_snapshots(workspace: Workspace) -> list[Snapshot]:
@@ -82,6 +87,12 @@ def latest_snapshot(workspace: Workspace) -> Snapshot | None:
     name = pointer.read_text(errors="replace").strip() if pointer.is_file() else ""
     exists = SNAPSHOT_ID.fullmatch(name) and (workspace.snapshots / name).is_dir()
     return Snapshot(workspace.snapshots / name) if exists else None
+
+
+def sound_latest(workspace: Workspace) -> Snapshot | None:
+    """The latest snapshot, unless it is damaged and so cannot be built upon."""
+    latest = latest_snapshot(workspace)
+    return latest if latest and not check_folder(latest.path) else None
 
 
 def find_snapshot(workspace: Workspace, name: str) -> Snapshot:

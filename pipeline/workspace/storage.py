@@ -7,9 +7,10 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any
+
+import orjson
 
 from pipeline.errors import BugtideError
 
@@ -79,18 +80,18 @@ def write_bytes(path: Path, content: bytes) -> None:
         draft.write_bytes(content)
 
 
-def write_json(path: Path, value: Any, indent: int | None = 2) -> None:
-    dump = partial(json.dumps, indent=indent, ensure_ascii=False, allow_nan=False)
+def write_json(path: Path, value: Any, *, indented: bool = True) -> None:
+    options = orjson.OPT_SERIALIZE_NUMPY | (orjson.OPT_INDENT_2 if indented else 0)
     try:
-        text = dump(value, default=plain)  # several times quicker, but it refuses NaN
-    except ValueError:
-        text = dump(plain(value))
-    write_bytes(path, f"{text}\n".encode())
+        text = orjson.dumps(value, plain, options)
+    except TypeError:  # it is ten times quicker, but refuses odd keys and huge whole numbers
+        text = json.dumps(plain(value), indent=2 if indented else None, ensure_ascii=False).encode()
+    write_bytes(path, text + b"\n")
 
 
 def read_json(path: Path) -> Any:
     try:
-        return json.loads(path.read_bytes())
+        return orjson.loads(path.read_bytes())
     except ValueError:
         raise BugtideError(f"{path} is damaged. `bugtide verify` says how to mend it.") from None
 

@@ -1,11 +1,13 @@
 """The rows of a snapshot's tables that belong to chosen projects."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.assess.growth_columns import RECENT_MONTHS
-from pipeline.publish.report.packing import columns_json, compact, object_json, value_json
+from pipeline.publish.report.packing import column_data, compact
 from pipeline.tables import answers, outlooks, results
 from pipeline.tables.core import MONTHLY
 from pipeline.tables.declaration import Table
@@ -82,9 +84,9 @@ class ProjectTables:
         for table in _SHOWN:
             self._tables[table.name] = _Grouped(_read_results(snapshot, table), positions)
 
-    def json(self, chosen: list[int]) -> bytes:
+    def of(self, chosen: list[int]) -> dict[str, Any]:
         """By table: its columns, and how many of their rows each chosen project has."""
-        return object_json({name: table.json(chosen) for name, table in self._tables.items()})
+        return {name: table.of(chosen) for name, table in self._tables.items()}
 
 
 class _Grouped:
@@ -101,11 +103,12 @@ class _Grouped:
         self.starts[owners], self.sizes[owners] = starts, np.diff(starts, append=len(table))
         self.rows = table.drop_columns(list(PROJECT_KEY))
 
-    def json(self, chosen: list[int]) -> bytes:
+    def of(self, chosen: list[int]) -> dict[str, Any]:
         sizes = self.sizes[chosen]
         shifts = self.starts[chosen] - (np.cumsum(sizes) - sizes)
         rows = self.rows.take(np.repeat(shifts, sizes) + np.arange(sizes.sum()))
-        return object_json({"sizes": value_json(sizes.tolist()), "columns": columns_json(rows)})
+        columns = {name: column_data(rows[name].combine_chunks()) for name in rows.column_names}
+        return {"sizes": sizes, "columns": columns}
 
 
 def _first_months(monthly: _Grouped) -> np.ndarray:
@@ -132,7 +135,7 @@ def _read_results(snapshot: Snapshot, table: Table) -> pa.Table:
     """Columns are read one at a time and shrunk at once, to spare memory in large workspaces."""
     columns: dict[str, pa.Array] = {}
     for name in (*PROJECT_KEY, *_SHOWN[table]):
-        values = snapshot.table(table, [name])[name]
+        values = snapshot.table(table, [name], [name] if name in table.key else ())[name]
         if table is results.FITS and name in _OF_BEST_FIT:
             values = pc.if_else(pc.equal(columns["rank"], 1), values, None)
         if table is results.CURVES and name.startswith("rank_"):
@@ -144,9 +147,9 @@ def _read_results(snapshot: Snapshot, table: Table) -> pa.Table:
 def _read_monthly(snapshot: Snapshot) -> pa.Table:
     sources, columns = snapshot.monthly_sources(), {}
     for name in _MONTHLY:
-        parts = [snapshot.monthly(source, [name])[name] for source in sources]
+        parts = [snapshot.monthly(source, [name], ["project"])[name] for source in sources]
         chunks = [chunk for part in parts for chunk in part.chunks]
-        columns[name] = compact(pa.chunked_array(chunks, MONTHLY.schema.field(name).type))
+        columns[name] = compact(pa.chunked_array(chunks) if chunks else MONTHLY.from_rows([])[name])
     codes = np.repeat(np.arange(len(sources), dtype=np.int32), [len(part) for part in parts])
     source = pa.DictionaryArray.from_arrays(codes, pa.array(sources, pa.string()))
     return pa.table({"source": source, **columns})

@@ -11,7 +11,7 @@ from pipeline.publish.report.context import ReportContext, Row
 from pipeline.publish.report.facts import NOTICE_NAMES
 from pipeline.publish.report.headline import headline, tags
 from pipeline.publish.report.overview import OverviewColumn
-from pipeline.publish.report.packing import array_json, object_json, pack, value_json
+from pipeline.publish.report.packing import pack
 from pipeline.publish.report.project_tables import ProjectTables
 
 MOST_PROJECTS_IN_ONE_FILE = 500
@@ -22,7 +22,7 @@ _OF_STUDY = ("study", "simulated", "figures")
 
 @dataclass(frozen=True)
 class ScriptData:
-    projects: list[Row]
+    projects: list[Row]  # as `about` gives them
     context: ReportContext
     tables: ProjectTables
 
@@ -30,9 +30,7 @@ class ScriptData:
     def is_sharded(self) -> bool:
         return len(self.projects) > MOST_PROJECTS_IN_ONE_FILE
 
-    def embedded(
-        self, columns: list[OverviewColumn], featured: list[int], studies: list[Row]
-    ) -> str:
+    def embedded(self, index: list[list[object]], featured: list[int], studies: list[Row]) -> str:
         """All that report.html holds itself. Its first screen never waits for a shard."""
         inside = featured if self.is_sharded else list(range(len(self.projects)))
         settings = {
@@ -45,15 +43,16 @@ class ScriptData:
             "shardFolder": SHARD_FOLDER,
             "shardSize": _SHARD_SIZE,
         }
-        members = {
-            "settings": value_json(settings),
-            "words": value_json(_words()),
-            "index": array_json(_index_entry(project, columns) for project in self.projects),
-            "sparklines": value_json(self.tables.recent_counts.tolist()),
-            "bundle": self._bundle(inside),
-            "studies": value_json([{key: row[key] for key in _OF_STUDY} for row in studies]),
-        }
-        return pack(object_json(members))
+        return pack(
+            {
+                "settings": settings,
+                "words": _words(),
+                "index": index,
+                "sparklines": self.tables.recent_counts,
+                "bundle": self._bundle(inside),
+                "studies": [{key: row[key] for key in _OF_STUDY} for row in studies],
+            }
+        )
 
     def write_shards(self, snapshot_folder: Path) -> None:
         """As scripts, since a page that is opened from disk may load nothing else."""
@@ -67,27 +66,29 @@ class ScriptData:
                 script = f'document.currentScript.packed = "{packed}";\n'
                 (folder / f"{number}.js").write_bytes(script.encode())
 
-    def _bundle(self, chosen: list[int]) -> bytes:
-        return object_json(
-            {
-                "snapshot": value_json(self.context.snapshot_id),
-                "projects": array_json(map(self._about, chosen)),
-                "tables": self.tables.json(chosen),
-            }
-        )
-
-    def _about(self, position: int) -> Row:
-        project = self.projects[position]
+    def _bundle(self, chosen: list[int]) -> Row:
         return {
-            **{key: project[key] for key in ("source", "project", "simulated", "members")},
-            "firstMonth": int(self.tables.first_months[position]),
-            "completeMonths": int(self.tables.complete_months[position]),
-            "headline": headline(project, self.context),
-            "revisions": revisions(self.context.change_of(project)),
+            "snapshot": self.context.snapshot_id,
+            "projects": [self._project(position) for position in chosen],
+            "tables": self.tables.of(chosen),
+        }
+
+    def _project(self, position: int) -> Row:
+        return self.projects[position] | {
+            "firstMonth": self.tables.first_months[position],
+            "completeMonths": self.tables.complete_months[position],
         }
 
 
-def _index_entry(project: Row, columns: list[OverviewColumn]) -> list[object]:
+def about(project: Row, context: ReportContext) -> Row:
+    return {
+        **{key: project[key] for key in ("source", "project", "simulated", "members")},
+        "headline": headline(project, context),
+        "revisions": revisions(context.change_of(project)),
+    }
+
+
+def index_entry(project: Row, columns: list[OverviewColumn]) -> list[object]:
     cells = [column.cell(project) for column in columns]
     return [project["source"], project["project"], tags(project), cells]
 
