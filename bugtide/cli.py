@@ -1,6 +1,7 @@
 """The `bugtide` command. Each command imports what it needs when it runs, so --help is instant."""
 
 import errno
+import gc
 import sys
 from typing import Annotated
 
@@ -51,6 +52,8 @@ def _start(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # A run holds millions of objects and makes few cycles, so searching for those often is waste.
+    gc.set_threshold(200_000)
     try:
         app(arguments, prog_name="bugtide")
     except BugtideError as error:

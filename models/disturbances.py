@@ -73,7 +73,9 @@ def find_silences(filed: Array, until: float) -> list[Disturbance]:
     times = np.append(filed, max(until, filed[-1]))
     gaps = np.diff(times)
     found: list[Disturbance] = []
-    for last in np.flatnonzero(gaps[_BUSY_YEAR - 1 :] >= _SHORTEST_SILENCE) + _BUSY_YEAR - 1:
+    was_busy = filed[: 1 - _BUSY_YEAR] >= filed[_BUSY_YEAR - 1 :] - _YEAR
+    is_long = gaps[_BUSY_YEAR - 1 :] >= _SHORTEST_SILENCE
+    for last in np.flatnonzero(was_busy & is_long) + _BUSY_YEAR - 1:
         stop = float(times[last])
         history = min(stop - times[0], _YEAR)
         year, quarter = times.searchsorted([stop - history, stop - _QUARTER])
@@ -98,9 +100,9 @@ def _crowds(times: Array) -> Iterator[tuple[Disturbance, slice, Array]]:
         return
     days, sizes = np.unique(np.floor(times), return_counts=True)
     crowded = np.zeros(days.size, bool)
+    firsts, lasts = days.searchsorted([days - _YEAR / 2, days + _YEAR / 2])
     for day in np.flatnonzero(sizes >= _CROWDED_DAY):
-        first, last = days.searchsorted([days[day] - _YEAR / 2, days[day] + _YEAR / 2])
-        near = np.sort(sizes[first:last])
+        near = np.sort(sizes[firsts[day] : lasts[day]])
         usual = near[(near.size - 2) // 2] if near.size > 1 else 1  # the other days' median
         crowded[day] = sizes[day] >= _CROWDED_DAY * usual
     others = times[~np.repeat(crowded, sizes)]

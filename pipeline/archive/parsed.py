@@ -17,6 +17,7 @@ from pipeline.progress import SILENT, Progress
 from pipeline.sources.files.first_reader import reread
 from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, ReadOptions, Reject
 from pipeline.sources.registry import parser
+from pipeline.tables.columns import in_one_chunk
 from pipeline.workspace.layout import Workspace
 from pipeline.workspace.storage import (
     file_checksum,
@@ -119,7 +120,7 @@ class ParsedArchive:
 
     def table(self, kind: str) -> pa.Table:
         parts = self._parts[kind] or [SCHEMAS[kind].empty_table()]
-        whole = pa.concat_tables(parts).combine_chunks()
+        whole = in_one_chunk(pa.concat_tables(parts))
         self._parts[kind] = [whole]
         return whole
 

@@ -52,20 +52,26 @@ def forecast_fingerprints(
     source = histories.source
     bugs, (codes, names) = source.bugs, source.bugs.severities
     is_rated = np.array([name != "unknown" for name in names], bool)[codes]
+    has_rated = np.bincount(source.owners, is_rated[source.rows], len(releases)) > 0
     marks = (2 * bugs.opened_in + bugs.critical).astype("<i4")
     fingerprints: dict[Key, str] = {}
     for place, (one, own) in enumerate(zip(source.projects, releases, strict=True)):
         missing, end = histories.missing[place], one.project.end_month
         head = (
             *(settings, int(histories.first_months[place]), end, histories.withheld.get(place)),
-            *(float(histories.late_shares[place]), bool(is_rated[one.rows].any())),
+            *(float(histories.late_shares[place]), bool(has_rated[place])),
             [(release.name, release.kind, release.end) for release in own],
         )
         parts = [
             repr(head).encode(),
             histories.counts[place].astype("<i4").tobytes(),
             b"" if missing is None else missing.tobytes(),
-            *(marked[marked < 2 * end].tobytes() for marked in (marks[r.rows] for r in own)),
+            *(_before(marks.take(release.rows), 2 * end).tobytes() for release in own),
         ]
         fingerprints[source.name, one.project.name] = checksum(b"\xff\xff".join(parts))[:24]
     return fingerprints
+
+
+def _before(marks: np.ndarray, end: int) -> np.ndarray:
+    """Their months ascend."""
+    return marks[marks < end] if len(marks) and marks[-1] >= end else marks

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import compress
 from pathlib import Path
 
@@ -66,20 +67,19 @@ def assess(
     _write_monthly(staged, config, catalogue)
 
     every = [one for of_source in series for of_project in of_source for one in of_project]
-    fits, refitted = _fits(every, fitting, mapper, earlier, progress)
-    _write(staged, fits, sort=True)
-    del fits
-
     wholes = [[of_project[0] for of_project in of_source] for of_source in series]
-    outlooks, fingerprints = _outlooks(sources, wholes, releases, fitting, earlier)
-    answers = [
-        release_tables(source, found)
-        | component_tables(source, outlooks[OUTLOOKS.name], fitting.level)
-        | time_to_fix(source, fitting.level)
-        for source, found in zip(sources, releases, strict=True)
-    ]
-    facts = tallies(catalogue, fingerprints) | {NOTICES.name: notice_table(sources)}
-    _write(staged, facts | outlooks | _joined(ANSWER_TABLES, answers), sort=True)
+
+    def answer() -> None:
+        outlooks, fingerprints = _outlooks(sources, wholes, releases, fitting, earlier)
+        _write(staged, outlooks | tallies(catalogue, fingerprints), sort=True)
+        _write(staged, _answers(sources, releases, outlooks[OUTLOOKS.name], fitting), sort=True)
+
+    # Fitting mostly waits, for its workers or for Arrow, and no answer rests on it.
+    with ThreadPoolExecutor(1) as aside:
+        answered = aside.submit(answer)
+        fits, refitted = _fits(every, fitting, mapper, earlier, progress)
+        _write(staged, fits, sort=True)
+    answered.result()
 
     notes = {"warnings": catalogue.warnings, "series": len(every), "refitted": refitted}
     write_json(staged / NOTES, notes)
@@ -125,6 +125,21 @@ def _outlooks(
     return _joined(OUTLOOK_TABLES, parts), fingerprints
 
 
+def _answers(
+    sources: list[ScreenedSource],
+    releases: list[list[list[Release]]],
+    outlooks: pa.Table,
+    fitting: Fitting,
+) -> Results:
+    parts = [
+        release_tables(source, found)
+        | component_tables(source, outlooks, fitting.level)
+        | time_to_fix(source, fitting.level)
+        for source, found in zip(sources, releases, strict=True)
+    ]
+    return {NOTICES.name: notice_table(sources)} | _joined(ANSWER_TABLES, parts)
+
+
 def _joined(tables: Iterable[Table], parts: Sequence[Results]) -> Results:
     """The parts are emptied as they are used."""
     return {
@@ -146,9 +161,9 @@ def _counting(mapper: Mapper, batches: Sequence[Batch], progress: Progress) -> I
 
 
 def _write(staged: Path, results: Results, *, sort: bool) -> None:
-    """Sorted by key, a table's bytes do not depend on how the work was split."""
+    """Empties `results`. Sorted by key, a table's bytes do not depend on how work was split."""
     for table in (*PROJECT_TABLES, *STUDY_TABLES):
-        if (rows := results.get(table.name)) is not None:
+        if (rows := results.pop(table.name, None)) is not None:
             table.write(table.sorted(rows) if sort else rows, table_path(staged, table))
 
 
