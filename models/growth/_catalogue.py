@@ -5,17 +5,13 @@ limit, such as an infinite total, lies at a coordinate's zero and not at the end
 plateau. That is what lets Newton's method finish in a few steps.
 """
 
-from collections.abc import Callable
-
-import numpy as np
 from numpy import exp, expm1, log, log1p
 from scipy.special import gammaln
 
+from models.growth import _pieces as pieces
 from models.growth import _tails as tails
-from models.growth._model import EDGE, Axis, Floats, Model, Tails
+from models.growth._model import EDGE, Axis, Model
 from models.growth._tails import log_expm1
-
-_Each = Callable[[Floats], Floats]
 
 # Search ranges and starts, named for what the coordinate controls.
 _RATE = Axis(EDGE, 30.0, (EDGE, 0.7, 1.5, 3.0, 5.0))
@@ -23,53 +19,6 @@ _BEND = Axis(EDGE, 600.0, (EDGE, 1.0, 3.0, 8.0))
 _PROGRESS = Axis(EDGE, 1e5, (0.05, 0.6, 1.6, 4.0))
 _STEEPNESS = Axis(EDGE, 15.0, (0.05, 0.4, 0.9, 1.8))
 _LOG_SHAPE = Axis(-30.0, 15.0, (-1.5, -0.6, 0.2, 1.2))
-
-
-def _rate(x: Floats) -> tuple[Floats]:
-    return (expm1(x),)
-
-
-def _log_time_constants(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    return log_expm1(x), (1 + x) * exp(y)
-
-
-def _log_normal_constants(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    bend = np.sqrt(expm1(x))
-    return bend - 1 / bend, bend * exp(y)
-
-
-def _log_rise(u: Floats, b: Floats) -> Floats:
-    """ln of exponential growth from 0 at the start to 1 at the end of the observed time."""
-    return b * (u - 1) + log(expm1(-b * u) / expm1(-b))
-
-
-def _scaled_rise(u: Floats, each: _Each, end: Floats, b: Floats) -> Floats:
-    return each(exp(end) / expm1(b)) * expm1(each(b) * u)
-
-
-def _scaled_power(u: Floats, each: _Each, end: Floats, slope: Floats) -> Floats:
-    return exp(each(end) + each(slope) * log(u))
-
-
-def _scaled_decay(u: Floats, each: _Each, start: Floats, b: Floats, _: Floats) -> Floats:
-    """Less its start where it falls slowly, so that small steps keep their digits."""
-    fall = each(-b) * u
-    return each(exp(-start)) * np.where(each(b) < 1, expm1(fall), exp(fall))
-
-
-def _truncated_gumbel_max(u: Floats, start: Floats, b: Floats, kept: Floats) -> Tails:
-    lower, upper = tails.gumbel_max(start + b * u)
-    return lower + tails.gumbel_min(log(-expm1(-b * u)) - start)[0] - kept, upper - kept
-
-
-def _truncated_normal_constants(x: Floats, y: Floats) -> tuple[Floats, ...]:
-    return np.sinh(x), exp(y), *tails.normal(np.sinh(x))
-
-
-def _truncated_gumbel_max_constants(x: Floats, y: Floats) -> tuple[Floats, ...]:
-    b = (1 + x) * expm1(y)
-    start = log(-expm1(-b)) - log_expm1(x)
-    return start, b, tails.gumbel_max(start)[1]
 
 
 # Parameters of curves on z = end + slope ln u.
@@ -102,9 +51,9 @@ _QUADRATIC = Model(
 )
 _EXPONENTIAL_RISE = Model(
     "exponential-rise",
-    curve=lambda u, b: tails.unbounded(_log_rise(u, b)),
+    curve=lambda u, b: tails.unbounded(pieces.log_rise(u, b)),
     axes=(_RATE,),
-    unpack=_rate,
+    unpack=pieces.rate,
     parameters=_B,
     limits=(_CONSTANT,),
     multiplier="c",
@@ -123,7 +72,7 @@ _MUSA_OKUMOTO = Model(
     "musa-okumoto",
     curve=lambda u, b: tails.unbounded(log(log1p(b * u))),
     axes=(_BEND,),
-    unpack=_rate,
+    unpack=pieces.rate,
     parameters=_B,
     limits=(_CONSTANT,),
     multiplier="c",
@@ -133,7 +82,7 @@ _GOEL_OKUMOTO = Model(
     curve=lambda u, b: tails.exponential(b * u),
     exponent=lambda u, each, b: each(b) * u,
     axes=(_RATE,),
-    unpack=_rate,
+    unpack=pieces.rate,
     parameters=_B,
     limits=(_CONSTANT,),
 )
@@ -141,7 +90,7 @@ _DELAYED_S = Model(
     "delayed-s",
     curve=lambda u, b: tails.erlang_two(b * u),
     axes=(_RATE,),
-    unpack=_rate,
+    unpack=pieces.rate,
     parameters=_B,
     limits=(_QUADRATIC,),
 )
@@ -150,7 +99,7 @@ _GAMMA = Model(
     curve=lambda u, b, shape, log_factorial: tails.gamma(b * u, shape, log_factorial),
     axes=(Axis(EDGE, 20.0, (0.2, 1.5, 3.0)), Axis(-30.0, 15.0, (-0.6, 0.4, 1.6))),
     unpack=lambda x, y: (expm1(x), exp(y), gammaln(exp(y) + 1)),
-    parameters={"shape": lambda span, b, shape, _: shape, "b": lambda span, b, *_: b / span},
+    parameters={"shape": lambda span, b, shape, _: shape, "b": lambda span, b, shape, _: b / span},
     limits=(_POWER_LAW,),
 )
 _PARETO = Model(
@@ -167,7 +116,7 @@ _TRUNCATED_NORMAL = Model(
     curve=lambda u, start, slope, *cut: tails.truncated(cut, tails.normal(start + slope * u)),
     exponent=lambda u, each, start, slope, *_: tails.normal_hazard(each(start) + each(slope) * u),
     axes=(Axis(-8.0, 5.0, (-2.0, -1.0, 0.0, 1.5)), Axis(-9.0, 15.0, (-1.0, 0.2, 1.2, 2.4))),
-    unpack=_truncated_normal_constants,
+    unpack=pieces.truncated_normal_constants,
     parameters=_MU_AND_SIGMA,
     limits=(_EXPONENTIAL_RISE, _GOEL_OKUMOTO),
 )
@@ -176,14 +125,14 @@ _LOG_NORMAL = Model(
     curve=lambda u, end, slope: tails.normal(end + slope * log(u)),
     exponent=lambda u, each, end, slope: tails.normal_hazard(each(end) + each(slope) * log(u)),
     axes=(Axis(EDGE, 20.0, (0.05, 0.6, 1.6, 3.0)), _LOG_SHAPE),
-    unpack=_log_normal_constants,
+    unpack=pieces.log_normal_constants,
     parameters=_MU_AND_SIGMA_OF_LOG_TIME,
     limits=(_POWER_LAW,),
 )
 _TRUNCATED_LOGISTIC = Model(
     "truncated-logistic",
-    curve=lambda u, end, b: tails.logistic(end + _log_rise(u, b)),
-    exponent=lambda *given: log1p(_scaled_rise(*given)),
+    curve=lambda u, end, b: tails.logistic(end + pieces.log_rise(u, b)),
+    exponent=lambda *given: log1p(pieces.scaled_rise(*given)),
     axes=(_PROGRESS, _STEEPNESS),
     unpack=lambda x, y: (log_expm1(x), x + (1 + x) * expm1(y)),
     parameters={
@@ -195,25 +144,25 @@ _TRUNCATED_LOGISTIC = Model(
 _LOG_LOGISTIC = Model(
     "log-logistic",
     curve=lambda u, end, slope: tails.logistic(end + slope * log(u)),
-    exponent=lambda *given: log1p(_scaled_power(*given)),
+    exponent=lambda *given: log1p(pieces.scaled_power(*given)),
     axes=(_PROGRESS, _LOG_SHAPE),
-    unpack=_log_time_constants,
+    unpack=pieces.log_time_constants,
     parameters=_SHAPE_AND_SCALE,
     limits=(_POWER_LAW,),
 )
 _TRUNCATED_GUMBEL_MAX = Model(
     "truncated-gumbel-max",
-    curve=_truncated_gumbel_max,
-    exponent=_scaled_decay,
+    curve=pieces.truncated_gumbel_max,
+    exponent=pieces.scaled_decay,
     axes=(_PROGRESS, _STEEPNESS),
-    unpack=_truncated_gumbel_max_constants,
+    unpack=pieces.truncated_gumbel_max_constants,
     parameters=_MU_AND_SIGMA,
     limits=(_EXPONENTIAL_RISE, _GOEL_OKUMOTO),
 )
 _LOG_GUMBEL_MAX = Model(
     "log-gumbel-max",
     curve=lambda u, end, slope: tails.gumbel_max(end + slope * log(u)),
-    exponent=lambda u, each, end, slope: _scaled_power(u, each, -end, -slope),
+    exponent=lambda u, each, end, slope: pieces.scaled_power(u, each, -end, -slope),
     axes=(_PROGRESS, _LOG_SHAPE),
     unpack=lambda x, y: (log_expm1(x), x * exp(y)),
     parameters=_MU_AND_SIGMA_OF_LOG_TIME,
@@ -221,8 +170,8 @@ _LOG_GUMBEL_MAX = Model(
 )
 _TRUNCATED_GUMBEL_MIN = Model(
     "truncated-gumbel-min",
-    curve=lambda u, end, b: tails.gumbel_min(end + _log_rise(u, b)),
-    exponent=_scaled_rise,
+    curve=lambda u, end, b: tails.gumbel_min(end + pieces.log_rise(u, b)),
+    exponent=pieces.scaled_rise,
     axes=(_PROGRESS, _STEEPNESS),
     unpack=lambda x, y: (log_expm1(x), (1 + x) * expm1(y)),
     parameters={
@@ -234,9 +183,9 @@ _TRUNCATED_GUMBEL_MIN = Model(
 _WEIBULL = Model(
     "weibull",
     curve=lambda u, end, slope: tails.gumbel_min(end + slope * log(u)),
-    exponent=_scaled_power,
+    exponent=pieces.scaled_power,
     axes=(_PROGRESS, _LOG_SHAPE),
-    unpack=_log_time_constants,
+    unpack=pieces.log_time_constants,
     parameters=_SHAPE_AND_SCALE,
     limits=(_POWER_LAW,),
 )

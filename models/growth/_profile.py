@@ -45,7 +45,11 @@ def find_ends(ends: Ends, best: Minimum, meets_limit: np.ndarray) -> Floats:
     scaled = ends.scaled(others)
     fits = ends.misfit(others) < ends.ceiling + _SLACK * ends.allowed
     scaled[~fits | np.isnan(scaled)] = -np.inf
-    again = ((scaled.max(axis=0) > furthest + _SLACK) & np.isfinite(values)).nonzero()[0]
+    # A high total may come of more bugs or of a longer tail, and each can have its own summit.
+    hope = np.where(
+        (ends.quantity == 0) & (ends.side > 0), 0.5 * np.sqrt(2 * ends.allowed), -_SLACK
+    )
+    again = ((scaled.max(axis=0) + hope > furthest) & np.isfinite(values)).nonzero()[0]
     if again.size:
         left, start = ends.take(again), others[:, scaled.argmax(axis=0)[again], again]
         further = _climb(left, np.ascontiguousarray(start)).values

@@ -1,5 +1,6 @@
 """How well a fitted curve describes the counts."""
 
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ class Scorer:
 
     @cached_property
     def _record(self) -> Record:
-        return Record(self.periods)
+        return Record.of(self.periods)
 
     def hazard(self, expected: Floats) -> Floats:
         return self._record.hazard(expected)
@@ -60,9 +61,10 @@ class Scorer:
     def take(self, rows: Indices) -> "Scorer":
         if rows.size == self.periods.sizes.size:
             return self
-        part, index = object.__new__(type(self)), places(self.periods.sizes, rows)
+        part, index = copy(self), places(self.periods.sizes, rows)
         part.periods, part.perfect = self.periods.take(rows), self.perfect[rows]
         part._totals, part._observed = self._totals[index], self._observed[index]
+        part._record = self._record.take(rows)
         return part
 
     def score(self, tails: Tails, parameter_count: int) -> Scores:

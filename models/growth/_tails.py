@@ -61,11 +61,9 @@ def erlang_two(z: Floats) -> Tails:
     return np.log(-np.expm1(upper)), upper
 
 
-def gamma(z: Floats, shape: Floats, log_factorial: Floats | None = None) -> Tails:
-    """`log_factorial` is that of `shape`, for a caller that has it."""
+def gamma(z: Floats, shape: Floats, log_factorial: Floats) -> Tails:
+    """`log_factorial` is that of `shape`, which the caller finds once for all points."""
     z, shape = np.broadcast_arrays(z, shape)
-    if log_factorial is None:
-        log_factorial = special.gammaln(shape + 1)
     # The power series of DLMF 8.7.1 serves most points, several times as fast as scipy does.
     series, divisor = np.ones(z.shape), np.empty(z.shape)
     for term in range(_GAMMA_TERMS, 0, -1):

@@ -16,9 +16,11 @@ from pipeline.workspace.versions import software
 
 Results = dict[str, pa.Table]
 
-_LARGEST_BATCH = 1500  # series; seconds of work, against a fifth of a second for a remote task
-_SMALLEST_BATCH = 20
-_LEAST_BATCHES = 4  # so that a small run still has work for several workers
+# In series. A batch costs about as much to begin as 100 series do to fit.
+_LARGEST_BATCH = 1500
+_THRIFTY_BATCH = 500
+_SMALLEST_BATCH = 20  # more than this are split, so that a run that asks for workers can use them
+_EVEN_SHARES = 8
 _LARGE_BLOCK = 30 << 20
 
 
@@ -39,7 +41,8 @@ def settings_fingerprint(fitting: Fitting) -> str:
 
 def into_batches(series: Sequence[Series], fitting: Fitting) -> list[Batch]:
     """Series of one length share their trend tests. The longest go first, to end together."""
-    size = min(max(math.ceil(len(series) / _LEAST_BATCHES), _SMALLEST_BATCH), _LARGEST_BATCH)
+    size = min(max(len(series) / _EVEN_SHARES, _THRIFTY_BATCH), _LARGEST_BATCH, len(series) / 2)
+    size = max(math.ceil(size), _SMALLEST_BATCH)
     ordered = sorted(series, key=lambda one: -len(one.counts))
     starts = range(0, len(series), size)
     return [Batch(ordered[start : start + size], fitting, software()) for start in starts]

@@ -218,6 +218,15 @@ def test_gamma_tails_beyond_the_range_of_floats(z, shape):
     terms = stats.poisson.logpmf(np.arange(20_000), z)
     expected = special.logsumexp(terms[shape:]), special.logsumexp(terms[:shape])
     with np.errstate(all="ignore"):
-        found = gamma_tails(np.array([z]), np.array([float(shape)]))
+        found = gamma_tails(np.array([z]), np.array([float(shape)]), special.gammaln(shape + 1))
     assert min(expected) < -750
     assert np.concatenate(found) == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize("shape", [0.05, 0.3, 1.0, 4.5, 40.0])
+def test_gamma_tails_keep_their_digits_on_both_sides_of_the_series(shape):
+    z = np.append(np.geomspace(1e-4, 60, 80), [3.999, 4.001])
+    with np.errstate(all="ignore"):
+        lower, upper = gamma_tails(z, np.array([shape]), special.gammaln(shape + 1))
+    assert np.exp(lower) == pytest.approx(special.gammainc(shape, z), rel=1e-12, abs=0)
+    assert np.exp(upper) == pytest.approx(special.gammaincc(shape, z), rel=1e-12, abs=0)

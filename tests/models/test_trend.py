@@ -6,6 +6,7 @@ from scipy import signal, stats
 
 from models.status import Status
 from models.trend import laplace_trend, trend_course
+from models.trend._course import trend_courses
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -140,3 +141,15 @@ def test_a_late_collapse_is_a_fall_although_it_looks_like_a_surge():
 def test_short_periods_are_no_trough():
     lengths = np.array([1] * 12 + [0.1] * 6 + [1] * 12)
     assert trend_course(np.round(50 * lengths), lengths).shape == "steady"
+
+
+def test_a_series_has_the_same_course_to_the_last_bit_among_others():
+    random = np.random.default_rng(5)
+    series = []
+    for size in (2, 3, 9, 36, 36, 36, 131) * 9:
+        lengths = random.uniform(0.5, 1.5, size)
+        rates = 5 * np.exp(random.normal(0, 0.3, size).cumsum())
+        series.append((random.poisson(rates * lengths).astype(float), lengths))
+    together = trend_courses(series)
+    assert together == [trend_course(*one) for one in series]
+    assert len({course.shape for course in together}) == 5
