@@ -21,6 +21,7 @@ _STENCILS = {
 _MOST_STEPS = 150
 _PROBE = 4e-4
 _SMALLEST_RADIUS = 1e-9
+_SAFE_STRIDE = 1e-3
 # Rounding hides smaller gains than this in an objective of about 1.
 _ROUNDING = 1e-14
 
@@ -68,7 +69,9 @@ def minimise(
         trial = np.where(step <= down, low, np.where(step >= up, high, point + step))
         stride = np.abs(step).max(axis=0)
         settled = np.abs(promised) < tolerance
-        found.point[:, active], found.value[active] = point, value
+        # The last step is too small to show in the value, but still sharpens the point.
+        found.point[:, active] = np.where(settled & (stride < _SAFE_STRIDE), trial, point)
+        found.value[active] = value
         found.converged[active] = settled & np.isfinite(value)
         going = ~settled & (radius > _SMALLEST_RADIUS)
         if not going.all():

@@ -120,9 +120,27 @@ class Periods:
         """Each run of empty periods as one: the same likelihood for less work."""
         keep = self.counts > 0
         keep[:-1] |= self.counts[1:] > 0
+        return self._pooled(keep)
+
+    def thinned(self, pools: int) -> "Periods":
+        """About so many pools of periods: much the same likelihood for far less work.
+
+        The first period and the last two with bugs stay apart, since strays there sway a curve.
+        """
+        has_bugs = self.counts > 0
+        passed = has_bugs.cumsum()
+        later = self.spread(passed[self.lasts]) - passed
+        stride = self.spread(self.sum(has_bugs.astype(np.intp)) // pools + 1)
+        keep = (has_bugs & (later % stride == 0)) | (later < 2) | (stride == 1)
+        keep[self.firsts] = True
+        return self._pooled(keep)
+
+    def _pooled(self, keep: np.ndarray) -> "Periods":
+        """Each period that is not kept joins the next."""
         keep[self.lasts] = True
+        counts = np.add.reduceat(self.counts, np.append(0, keep[:-1].nonzero()[0] + 1))
         sizes = self.sum(keep.astype(np.intp))
-        return Periods(self.counts[keep], self.ends[keep], sizes, self.totals, self.spans)
+        return Periods(counts, self.ends[keep], sizes, self.totals, self.spans)
 
     def tails(self, model: Model, constants: Sequence[Floats]) -> Tails:
         """The curve at each period's end. The constants' last axis runs over the series."""

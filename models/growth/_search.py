@@ -9,6 +9,9 @@ from models.growth._newton import Minimum, minimise
 from models.growth._periods import Periods
 
 _LOG_LIKELIHOOD_TOLERANCE = 1e-8
+# The first, long steps are taken on pooled periods.
+_ROUGH_POOLS = 8
+_ROUGH_TOLERANCE = 0.1
 
 
 def search(models: Sequence[Model], periods: Periods) -> dict[Model, Minimum]:
@@ -20,9 +23,14 @@ def search(models: Sequence[Model], periods: Periods) -> dict[Model, Minimum]:
         if not curve.axes:
             misfit = periods.misfit(curve, ())
             found[curve] = Minimum(np.empty((0, count)), misfit, np.ones(count, dtype=bool))
+    rough = periods.thinned(_ROUGH_POOLS)
     for dimensions in (1, 2):
         if alike := [curve for curve in curves if len(curve.axes) == dimensions]:
-            found.update(_search_together(alike, periods))
+            start = np.hstack([_best_start(curve, rough) for curve in alike])
+            near = _search_together(alike, rough, start, _ROUGH_TOLERANCE)
+            best = _search_together(alike, periods, near.point, _LOG_LIKELIHOOD_TOLERANCE)
+            for place, curve in enumerate(alike):
+                found[curve] = best.take(place * count + np.arange(count))
     return found
 
 
@@ -36,7 +44,9 @@ def _best_start(model: Model, periods: Periods) -> Floats:
     return grid[:, misfits.argmin(axis=0)]
 
 
-def _search_together(models: Sequence[Model], periods: Periods) -> dict[Model, Minimum]:
+def _search_together(
+    models: Sequence[Model], periods: Periods, start: Floats, tolerance: float
+) -> Minimum:
     """One run of the optimiser for all the models, so that they share its overhead."""
     count = periods.sizes.size
     borders = np.arange(len(models) + 1) * count
@@ -52,11 +62,5 @@ def _search_together(models: Sequence[Model], periods: Periods) -> dict[Model, M
                 values[:, first:end] = _misfit(model, left, points[..., first:end].copy())
         return values
 
-    start = np.hstack([_best_start(model, periods) for model in models])
     low, high = np.concatenate([model.box for model in models], axis=-1).repeat(count, axis=-1)
-    tolerance = np.tile(_LOG_LIKELIHOOD_TOLERANCE / periods.totals, len(models))
-    found = minimise(objective, start, low, high, tolerance)
-    return {
-        model: Minimum(*(field[..., first : first + count] for field in found))
-        for model, first in zip(models, borders, strict=False)
-    }
+    return minimise(objective, start, low, high, np.tile(tolerance / periods.totals, len(models)))
