@@ -123,5 +123,7 @@ def pages(bugs: int, size: int) -> int:
 def nearest(name: str, known: Iterable[str]) -> str:
     """For an error: the names most like a wrong one, else the first few."""
     spelt = {each.casefold(): each for each in known}
-    close = difflib.get_close_matches(name.casefold(), spelt, n=3, cutoff=0.4)
-    return ", ".join(repr(spelt[each]) for each in close or sorted(spelt)[:10])
+    close = difflib.get_close_matches(name.casefold(), spelt, n=3, cutoff=0.6)
+    if not close:
+        close = sorted(spelt, key=lambda each: (name.casefold() not in each, each))[:10]
+    return ", ".join(repr(spelt[each]) for each in close)

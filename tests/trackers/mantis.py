@@ -27,6 +27,7 @@ class Mantis(Tracker):
         self.private = set()  # bugs that only the key shows
         self.needs_login = self.is_off = self.hides_history = self.needs_index_php = False
         self.resolved_from = 80
+        self.visitor = "anonymous"
 
     def __call__(self, request):
         found = re.fullmatch(r"/api/rest(/index\.php)?/(.+)", request.path)
@@ -37,7 +38,7 @@ class Mantis(Tracker):
         headers = {"X-Mantis-Version": "2.27.1"}
         if self.needs_login and not is_known:
             return Response(b"", "text/html; charset=UTF-8", 401, headers)
-        headers["X-Mantis-Username"] = "ada" if is_known else "anonymous"
+        headers["X-Mantis-Username"] = "ada" if is_known else self.visitor
         headers["X-Mantis-LoginMethod"] = "api-token" if is_known else "cookie"
         content = 503 if self.is_off else self._content(found[2], request, is_known)
         if isinstance(content, int):
@@ -51,7 +52,7 @@ class Mantis(Tracker):
         if path == "projects":
             return {"projects": self.projects}
         if path == "users/me":
-            return {"name": "ada" if is_known else "anonymous"}
+            return {"name": "ada" if is_known else self.visitor}
         if path == "config":
             option = "bug_resolved_status_threshold"
             return {"configs": [{"option": option, "value": self.resolved_from}]}

@@ -1,6 +1,5 @@
 """A Bugzilla through REST: bugs by id, then their histories in batches."""
 
-import difflib
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +13,7 @@ from pipeline.sources.bugzilla.rest_replies import BUGS, FIELDS, HISTORY, PRODUC
 from pipeline.sources.bugzilla.source import BugzillaSource
 from pipeline.sources.bugzilla.walk import BATCH, BugWalk, Found, Query
 from pipeline.sources.client import Client
+from pipeline.sources.contact import nearest
 from pipeline.sources.protocol import Recorder
 from pipeline.sources.walks.isolation import Isolator, batched
 from pipeline.sources.walks.names import warn_of_empty
@@ -102,8 +102,7 @@ def _spelt_as_on_site(products: list[Any], source: BugzillaSource, client: Clien
     known = {str(product["name"]).casefold(): str(product["name"]) for product in products}
     for name in source.products:
         if name.casefold() not in known:
-            close = difflib.get_close_matches(name.casefold(), known, n=3, cutoff=0.4)
-            shown = ", ".join(repr(known[key]) for key in close or sorted(known)[:10])
+            shown = nearest(name, known.values())
             advice = f"Correct `products`; it has {shown}." if known else client.key_advice()
             raise InputError(f"This Bugzilla shows no product {name!r}. {advice}")
     return list(dict.fromkeys(known[name.casefold()] for name in source.products))

@@ -7,6 +7,7 @@ from pipeline.errors import BrokenReplyError, InputError, SourceError, Transient
 from pipeline.sources.client import Client
 from pipeline.sources.contact import nearest
 from pipeline.sources.credentials import Credentials
+from pipeline.sources.json_items import name_of
 from pipeline.sources.mantis.replies import RESOLVED
 from pipeline.sources.mantis.source import MantisSource
 from pipeline.sources.replies import Reply
@@ -29,13 +30,16 @@ class Api:
         """Makes the first request, for the site's projects."""
         self._source, self._client = source, client
         self._base = f"{source.url.removesuffix('/api/rest')}/api/rest"
-        self._names_its_user = False
-        if client.key:
-            client.authenticate(Credentials(headers={"Authorization": client.key}))
+        self._tells_login = self._tells_user = False
+        credentials = Credentials(headers={"Authorization": client.key} if client.key else {})
+        client.authenticate(credentials)
         self.projects = self._first_request()
-        if client.key and not self._names_its_user:  # a proxy drops the headers
-            me = client.request(f"{self._base}/users/me", self._content, params={"select": "name"})
-            self._refuse_anonymous(me.get("name") == "anonymous")
+        if client.key and not self._tells_login:  # a proxy drops the header
+            # The visitors' account can have any name.
+            client.authenticate(Credentials())
+            visitor = self._user()
+            client.authenticate(credentials)
+            self._refuse_anonymous(visitor is not None and visitor == self._user())
 
     def wanted(self) -> list[int]:
         """The ids of the configured projects. The site would take a name for "all projects"."""
@@ -95,6 +99,19 @@ class Api:
     def issue(self, bug_id: str) -> Found:
         return self._get(f"issues/{bug_id}", {}, "issues")
 
+    def _user(self) -> str | None:
+        def read(reply: Reply) -> str | None:
+            if reply.status in (401, 403):
+                return None
+            if reply.status != 200:
+                raise self._client.unexpected(reply)
+            return reply.headers.get("X-Mantis-Username") or name_of(
+                {"me": reply.json()}, "me", "name"
+            )
+
+        path = "projects" if self._tells_user else "users/me?select=name"
+        return self._client.request(f"{self._base}/{path}", read)
+
     def _first_request(self) -> Found:
         try:
             try:
@@ -126,8 +143,8 @@ class Api:
             error = self._client.unexpected(reply)
             raise RefusedError(str(error)) if reply.status in (403, 404) else error
         method, user = (reply.headers.get(f"X-Mantis-{it}") for it in ("LoginMethod", "Username"))
-        if self._client.key and (method or user):
-            self._names_its_user = True
+        if self._client.key:
+            self._tells_login, self._tells_user = bool(method), bool(user)
             self._refuse_anonymous(method != "api-token" if method else user == "anonymous")
         content = reply.json()
         return content if isinstance(content, dict) else {}

@@ -20,10 +20,18 @@ class RefusedError(SourceError):
     """HTTP 401, 403 or 404: the thing is missing, or hidden from this account."""
 
 
+class NoIdFilterError(SourceError):
+    """The site ignores the filter or the order by id."""
+
+
 class Found(NamedTuple):
     body: bytes
     items: list[dict[str, Any]]
     total: int | None
+
+    @property
+    def ids(self) -> list[int]:
+        return [int(it["id"]) for it in self.items if str(it.get("id")).isdecimal()]
 
 
 class Api:
@@ -66,7 +74,13 @@ class Api:
     def issues(self, project: str, first: int, size: int, since: datetime | None = None) -> Found:
         """Those with ids from `first` on, in rising order."""
         params = {**_search(project, first, since), "include": "relations", "limit": size}
-        return self._get("issues", params, "issues")
+        found = self._get("issues", params, "issues")
+        if [first, *found.ids] != sorted([first, *found.ids]):
+            raise NoIdFilterError(
+                "This Redmine does not page by id as asked, so bugs would be lost or repeated. "
+                "If it is older than 3.3, save an export from it and use a `file` source."
+            )
+        return found
 
     def count(self, project: str, first: int = 0, since: datetime | None = None) -> int | None:
         """It reads no record, so a broken one does not fail it."""
@@ -90,7 +104,7 @@ class Api:
             params = {"include": "issue_categories", "limit": PAGE, "offset": before}
             found = self._get("projects", params, "projects")
             projects |= {project["id"]: project for project in found.items}
-            if len(projects) == before or len(projects) >= (found.total or 0):
+            if len(projects) == before or len(projects) == found.total:
                 return list(projects.values())
 
     def _refuse_unknown(self, name: str) -> None:

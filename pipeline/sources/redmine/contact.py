@@ -54,12 +54,14 @@ def _try_out(source: RedmineSource, client: Client) -> Trial:
         above = identifiers.get(parents.get(project))
         return above is not None and (above in roots or is_below_root(above))
 
-    sizes = {root: api.count(root) or 0 for root in roots or [""]}
+    totals = {root: api.count(root) for root in roots or [""]}
+    sizes = {root: total or len(api.issues(root, 0, PAGE).items) for root, total in totals.items()}
     with_versions = sum(not roots or it in roots or is_below_root(it) for it in parents)
     return Trial(
         sum(size for root, size in sizes.items() if not is_below_root(root)),
         setting_out + with_versions + sum(pages(size, PAGE) for size in sizes.values()),
         key_accepted=True,
+        at_least=None in totals.values(),
     )
 
 

@@ -6,10 +6,10 @@ Every reply counts the issues that are left, so the walk ends only when the site
 from functools import cached_property
 from typing import Any
 
-from pipeline.errors import BrokenReplyError, SourceError, TransientError
+from pipeline.errors import BrokenReplyError, TransientError
 from pipeline.sources.client import Client
 from pipeline.sources.protocol import Recorder
-from pipeline.sources.redmine.api import PAGE, Api, Found
+from pipeline.sources.redmine.api import PAGE, Api, Found, NoIdFilterError
 from pipeline.sources.redmine.replies import ISSUES, VERSIONS, affected_version
 from pipeline.sources.redmine.source import RedmineSource
 from pipeline.sources.walks.gaps import BREAKS_ITS_PAGE
@@ -58,7 +58,7 @@ class _Walk:
         self._next: int = recorder.position.get("next", 0)  # all lower ids have been read
         self._identifiers = {project["id"]: project["identifier"] for project in api.projects}
         self._versions: dict[str, str] = {}
-        self._asked_about: set[int] = set()
+        self._shows_versions: dict[int, bool] = {}  # by project
         self._broken_in_a_row = 0
         self._known_broken = set(recorder.rejected())
 
@@ -77,13 +77,13 @@ class _Walk:
                 for root in self._roots:
                     if not recorder.is_listed(bug_id):
                         self._store(self._api.issues(root, int(bug_id), 1))
-            except BrokenReplyError:
+            except (BrokenReplyError, NoIdFilterError):
                 continue
             if not recorder.is_listed(bug_id):
                 recorder.departed([bug_id])
 
     def learn_versions(self, project: dict[str, Any]) -> None:
-        if (id_ := project.get("id")) is None or id_ in self._asked_about:
+        if (id_ := project.get("id")) is None or id_ in self._shows_versions:
             return
         if found := self._api.versions(self._identifiers.get(id_, str(id_))):
             self._recorder.store(VERSIONS, found.body, {"project": project.get("name")})
@@ -91,7 +91,7 @@ class _Walk:
             self._versions |= versions
             if project.get("name") in self.names:
                 self.names[project["name"]]["version"] = set(versions.values())
-        self._asked_about.add(id_)
+        self._shows_versions[id_] = found is not None
 
     def _step(self, project: str, size: int) -> bool:
         """Read up to `size` more issues, and say whether any are left."""
@@ -101,12 +101,7 @@ class _Walk:
             if size == 1:
                 return self._step_over(project, error)
             return all(self._step(project, size // _NARROWING) for _ in range(_NARROWING))
-        ids = [int(it["id"]) for it in found.items if str(it.get("id")).isdecimal()]
-        if ids and (ids[0] < self._next or ids != sorted(ids)):
-            raise SourceError(
-                "This Redmine does not page by id as asked, so bugs would be lost or repeated. "
-                "If it is older than 3.3, save an export from it and use a `file` source."
-            )
+        ids = found.ids
         self._store(found)
         if not ids and (found.total or found.items):
             raise TransientError(
@@ -147,13 +142,15 @@ class _Walk:
     def _store(self, found: Found) -> None:
         if not found.items:
             return
+        versions: dict[str, str | None] = {}
         for issue in found.items:
-            self.learn_versions(issue.get("project") or {})
-        used = {affected_version(issue, self._field) for issue in found.items}
-        context: dict[str, Any] = {
-            "versions": {id_: name for id_, name in self._versions.items() if id_ in used},
-            "version_field": self._field,
-        }
+            self.learn_versions(project := issue.get("project") or {})
+            held = affected_version(issue, self._field) or ""
+            if held in self._versions:
+                versions[held] = self._versions[held]
+            elif held.isdecimal() and not self._shows_versions.get(project.get("id", 0)):
+                versions[held] = None  # most likely an id, which must not pass for a name
+        context: dict[str, Any] = {"versions": versions, "version_field": self._field}
         if any("is_closed" not in (issue.get("status") or {}) for issue in found.items):
             context["closed_statuses"] = self._closed_statuses
         self._recorder.store(ISSUES, found.body, context)

@@ -20,10 +20,14 @@ def keyed(start, monkeypatch):
     return rig
 
 
-@pytest.mark.parametrize("proxy_drops_headers", [False, True])
-def test_a_key_that_is_answered_as_a_visitor_fails(keyed, proxy_drops_headers):
-    if proxy_drops_headers:
-        keyed.fail(lambda reply: replace(reply, headers={}))
+@pytest.mark.parametrize("proxy_drops", ["nothing", "LoginMethod", "X-Mantis"])
+def test_a_key_that_is_answered_as_a_visitor_fails(keyed, proxy_drops):
+    def proxied(reply):
+        kept = {name: value for name, value in reply.headers.items() if proxy_drops not in name}
+        return replace(reply, headers=kept)
+
+    keyed.fail(proxied)
+    keyed.tracker.visitor = "guest"
     keyed.mine.refresh()
     keyed.tracker.required_key = "another"
     error = keyed.mine.attempt(full=True).error

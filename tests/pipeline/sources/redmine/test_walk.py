@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from pipeline.dry_run import dry_run
 from tests.trackers import faults
 from tests.trackers.mantis_redmine import KEY
 from tests.workspaces import close, sample_bugs
@@ -155,3 +156,28 @@ def test_a_bug_that_moves_to_a_project_already_read_has_not_vanished(start):
 def test_a_project_that_shows_no_bug_is_named(start, caplog):
     start("redmine", []).mine.refresh()
     assert "no bug for 'frob'" in caplog.text
+
+
+def test_a_versions_id_is_no_name_where_the_versions_are_hidden(start):
+    rig = start("redmine")
+    rig.fault = lambda it: replace(it, status=403) if "versions" in rig.requests[-1].path else it
+    rig.mine.refresh()
+    assert rig.mine.bugs.version.isna().all()
+
+
+def test_no_bug_vanishes_because_the_filter_by_id_is_ignored(start):
+    rig = start("redmine")
+    rig.before_request = lambda: rig.requests[-1].query.pop("issue_id", None)
+    rig.bugs[5].component = "Retired"
+    for _ in range(2):
+        rig.mine.refresh()
+    assert rig.mined() == rig.truth()
+
+
+def test_a_site_without_totals_is_counted_and_read(start):
+    rig = start("redmine")
+    rig.fail(rewriting(lambda content: content.pop("total_count")))
+    (found,) = dry_run(rig.mine.config, ["s"])
+    assert (found.bugs, found.at_least) == (12, True)
+    rig.mine.refresh()
+    assert rig.mined() == rig.truth()
