@@ -11,10 +11,14 @@ class Tracker:
         self.cap = 10_000  # shortens pages without a sign
         self.broken = set()  # these fail every reply that would hold them
         self.lagging = {}  # by id: the earlier time of change under which the index still lists it
+        self.filters_by_shown_time = False  # although it sorts by the index's
         self.tie_order = lambda bug: bug.id  # among bugs of one second
 
     def indexed_at(self, bug):
         return self.lagging.get(bug.id, bug.updated_at)
+
+    def changed_since(self, bug, moment):
+        return (bug.updated_at if self.filters_by_shown_time else self.indexed_at(bug)) >= moment
 
     def fails_on(self, page):
         return any(bug.id in self.broken for bug in page)

@@ -36,7 +36,7 @@ class _Forge(Tracker):
         if request.value("state", self.default_state) != "all":
             found = [bug for bug in found if not bug.resolution]
         if since:
-            found = [bug for bug in found if self.indexed_at(bug) >= datetime.fromisoformat(since)]
+            found = [bug for bug in found if self.changed_since(bug, datetime.fromisoformat(since))]
         found.sort(
             key=lambda bug: (
                 self.indexed_at(bug) if by_change else bug.opened_at,

@@ -3,7 +3,7 @@
 import base64
 import json
 import re
-from datetime import timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 
 from tests.trackers.base import NOT_FOUND, SERVER_ERROR, Tracker, closed_at, json_reply
 
@@ -20,6 +20,7 @@ class JiraServer(Tracker):
         super().__init__(bugs)
         self.projects = {"FROB", "OTHER"}
         self.unindexed = set()  # archived: in no search, yet there when asked for
+        self.ignores_keys = False
         self.release_dates = {}  # by version
 
     def __call__(self, request):
@@ -49,13 +50,12 @@ class JiraServer(Tracker):
         return min(int(request.value("maxResults", "50")), self.cap, 100)
 
     def _found(self, jql):
-        projects, keys = _names(jql, "project"), _names(jql, "key")
+        projects, keys = _names(jql, "project"), not self.ignores_keys and _names(jql, "key")
         found = [bug for bug in self._indexed() if bug.project.upper() in projects]
         found = [bug for bug in found if not keys or key_of(bug) in keys]
         if since := re.search(r"updated ?>= ?(\d+)", jql):
-            found = [
-                bug for bug in found if self.indexed_at(bug).timestamp() * 1000 >= int(since[1])
-            ]
+            start = datetime.fromtimestamp(int(since[1]) / 1000, UTC)
+            found = [bug for bug in found if self.changed_since(bug, start)]
         by_change = "ORDER BY updated ASC" in jql
         return sorted(
             found,

@@ -7,12 +7,12 @@ from pipeline.sources.client import Client
 from pipeline.sources.contact import Address, Contact, Proposal, Trial, pages, peek
 from pipeline.sources.github.source import GithubSource
 from pipeline.sources.github.walk import GITHUB, issues_url
+from pipeline.sources.walks.by_change import BUGS_A_REQUEST
 from pipeline.sources.walks.forge import get_issues
 
 _HOSTS = ("github.com", "www.github.com", "api.github.com")
 _REPOSITORY = re.compile(r"(?:/api/v3)?(?:/repos(?=/.+/))?/([\w.-]+)/([\w.-]+?)(?:\.git)?(?:/.*)?")
 _NO_OWNERS = ("orgs", "users", "topics", "settings", "issues", "pulls", "marketplace", "sponsors")
-_BUGS_A_REQUEST = 95  # searches overlap
 _HOURLY_WITHOUT_KEY = 60
 
 
@@ -43,14 +43,14 @@ def _proposal(address: Address) -> Proposal | None:
 
 def _try_out(source: GithubSource, client: Client) -> Trial:
     """The list has no total, but issues and pull requests are numbered from 1, and both come."""
-    query = {"state": "all", "sort": "created", "direction": "desc", "per_page": 1}
+    query = {**GITHUB.by_filing, "per_page": 1}
     _, newest = get_issues(GITHUB, issues_url(source, client), source.repository, client, query)
     listed = int(newest[0]["number"]) if newest else 0
     search = {"q": f"repo:{source.repository} is:issue", "per_page": 1}
     issues = peek(client, f"{source.url}/search/issues", search).get("total_count")
     is_limited = not client.key and source.url == GithubSource.model_fields["url"].default
     notes = [] if isinstance(issues, int) else ["Pull requests are among the bugs counted here."]
-    requests = 2 + pages(listed, _BUGS_A_REQUEST)
+    requests = 2 + pages(listed, BUGS_A_REQUEST)
     if is_limited and requests > _HOURLY_WITHOUT_KEY:
         notes.append(f"GitHub allows {_HOURLY_WITHOUT_KEY} requests an hour without a key.")
     return Trial(

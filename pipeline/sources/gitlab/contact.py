@@ -8,13 +8,13 @@ from pipeline.sources.client import Client
 from pipeline.sources.contact import Address, Contact, Proposal, Trial, pages, peek
 from pipeline.sources.gitlab.source import GitlabSource
 from pipeline.sources.gitlab.walk import GITLAB, issues_url
+from pipeline.sources.walks.by_change import BUGS_A_REQUEST
 from pipeline.sources.walks.forge import get_issues
 
 _HOSTS = ("salsa.debian.org", "invent.kde.org", "code.videolan.org", "framagit.org")
 # Before 2019 there was no /-/ between a repository and its pages.
 _PAGES = r"(?:\.git|/-(?:/.*)?|/(?:issues|merge_requests)(?:/\d+)?)?"
 _REPOSITORY = re.compile(rf"/((?!groups/)[\w.-]+(?:/(?!-/)[\w.-]+?)+?){_PAGES}")
-_BUGS_A_REQUEST = 95  # searches overlap
 
 
 def _recognise(address: Address) -> Proposal | None:
@@ -45,11 +45,11 @@ def _proposal(address: Address) -> Proposal | None:
 
 
 def _try_out(source: GitlabSource, client: Client) -> Trial:
-    query = {"state": "all", "order_by": "created_at", "sort": "desc", "per_page": 1}
+    query = {**GITLAB.by_filing, "per_page": 1}
     reply, newest = get_issues(GITLAB, issues_url(source, client), source.repository, client, query)
     total = reply.headers.get("X-Total", "")  # it is left out above 10,000
     bugs = int(total) if total.isdecimal() else int(newest[0]["iid"]) if newest else 0
-    return Trial(bugs, 2 + pages(bugs, _BUGS_A_REQUEST), key_accepted=True)
+    return Trial(bugs, 2 + pages(bugs, BUGS_A_REQUEST), key_accepted=True)
 
 
 CONTACT = Contact(_try_out, _recognise, _ask, knows_hosts=True)

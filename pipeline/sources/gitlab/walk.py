@@ -14,7 +14,8 @@ GITLAB = Forge(
     page_format=ISSUES,
     number_key="iid",
     since_parameter="updated_after",
-    query={"state": "all", "order_by": "updated_at", "sort": "asc"},
+    by_change={"state": "all", "order_by": "updated_at", "sort": "asc"},
+    by_filing={"state": "all", "order_by": "created_at", "sort": "desc"},
     headers={"Accept": "application/json"},
 )
 

@@ -1,13 +1,13 @@
 """First contact with a Jira."""
 
-import json
 import re
 
 from pipeline.sources.client import Client
 from pipeline.sources.contact import Address, Contact, Proposal, Trial, pages
-from pipeline.sources.jira.search import Search
+from pipeline.sources.jira.search import MOST_KEYS, Search, one_of
 from pipeline.sources.jira.source import JiraSource
 from pipeline.sources.replies import Reply
+from pipeline.sources.walks.by_change import BUGS_A_REQUEST
 from pipeline.sources.walks.names import refuse_empty
 
 _CLOUD = r"(?:/jira/(?:software|core|servicedesk|polaris)(?:/c)?)?"
@@ -15,8 +15,6 @@ _PROJECT = rf"{_CLOUD}/projects/([A-Z][A-Z0-9_]+)(?:/(?!repos\b).*)?"  # /repos 
 _ISSUE = r"/browse/([A-Za-z]\w+?)(?:-\d+)?(?:/.*)?"
 _NAME = r""""[^"]+"|'[^']+'|[^\s,()]+"""
 _IN_JQL = re.compile(rf"\bproject\s*(?:=\s*({_NAME})|in\s*\(([^)]*)\))", re.IGNORECASE)
-_BUGS_A_REQUEST = 95  # searches overlap
-_COUNTING_PAGE = 5000  # Cloud's most, for keys alone
 
 
 def _recognise(address: Address) -> Proposal | None:
@@ -49,13 +47,13 @@ def _try_out(source: JiraSource, client: Client) -> Trial:
     advice = f"A private project needs a key. {client.key_advice()}"
     refuse_empty("projects", source.projects, (), lambda name: range(counts[name]), advice)
     bugs = sum(counts.values())
-    return Trial(bugs, 2 + 2 * len(counts) + pages(bugs, _BUGS_A_REQUEST), key_accepted=accepted)
+    return Trial(bugs, 2 + 2 * len(counts) + pages(bugs, BUGS_A_REQUEST), key_accepted=accepted)
 
 
 def _count(search: Search, project: str) -> int:
     """Cloud gives no total, but numbers a project's issues from 1."""
-    jql = f"project = {json.dumps(project, ensure_ascii=False)} ORDER BY created DESC"
-    found = search(jql, ["key"], _COUNTING_PAGE)
+    jql = f"{one_of('project', [project])} ORDER BY created DESC"
+    found = search(jql, ["key"], MOST_KEYS)
     if found.total is not None:
         return found.total
     numbers = [int(issue["key"].rpartition("-")[2]) for issue in found.issues]

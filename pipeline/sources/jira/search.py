@@ -1,6 +1,7 @@
 """Jira's search. Server pages by offset; Cloud has retired that and pages by token."""
 
 import base64
+import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 from urllib.parse import quote
@@ -18,6 +19,8 @@ _HEADERS = {
     "X-Force-Accept-Language": "true",
 }
 
+MOST_KEYS = 5000  # in one of Cloud's replies, if no field is asked for
+
 
 class QueryRefusedError(SourceError):
     """Jira does not accept the query; the message holds its reasons."""
@@ -25,6 +28,11 @@ class QueryRefusedError(SourceError):
 
 class _RetiredError(SourceError):
     """The site has retired this search, as Cloud has Server's."""
+
+
+def one_of(field: str, names: Sequence[str]) -> str:
+    quoted = ", ".join(json.dumps(name, ensure_ascii=False) for name in names)
+    return f"{field} = {quoted}" if len(names) == 1 else f"{field} in ({quoted})"
 
 
 class Found(NamedTuple):

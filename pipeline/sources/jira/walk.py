@@ -1,26 +1,31 @@
 """The walk over Jira projects, in order of last change."""
 
-import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import datetime
+from itertools import filterfalse
 from typing import Any
 
 from pipeline.errors import BrokenReplyError, SourceError
 from pipeline.sources.client import Client
 from pipeline.sources.jira.replies import FIELDS, ISSUES, UNSEARCHABLE
-from pipeline.sources.jira.search import Found, QueryRefusedError, Search
+from pipeline.sources.jira.search import MOST_KEYS, Found, QueryRefusedError, Search, one_of
 from pipeline.sources.jira.source import JiraSource
 from pipeline.sources.json_items import name_of
 from pipeline.sources.protocol import Recorder
 from pipeline.sources.walks.by_change import walk_by_change
 from pipeline.sources.walks.gaps import is_gap
 from pipeline.sources.walks.isolation import HiddenBugError, Isolator, batched, unwell
-from pipeline.sources.walks.listing import ListPage, row_of
+from pipeline.sources.walks.listing import ListPage, Row, row_of
 from pipeline.sources.walks.names import refuse_empty
 from pipeline.sources.walks.renames import follow_renames
 
 _BATCH = 100
 _LIGHT = ("updated",)
+
+
+class _NoKeySearchError(SourceError):
+    """The site ignores or refuses a search by key."""
 
 
 def fetch(source: JiraSource, client: Client, recorder: Recorder) -> None:
@@ -32,21 +37,23 @@ def fetch(source: JiraSource, client: Client, recorder: Recorder) -> None:
         "projects",
         source.projects,
         [*keys, *held["project"].unique().to_pylist()],
-        lambda name: search(_one_of("project", [name]), _LIGHT, 1).issues,
+        lambda name: search(one_of("project", [name]), _LIGHT, 1).issues,
         f"A private project needs a key. {client.key_advice()}",
     )
     listing = _Listing(search, source.projects, recorder)
     whole = walk_by_change(listing, recorder)
-    listing.retry_rejected()
+    listing.fetch_unlisted(listing.rejected)
     if not whole:
-        follow_renames(recorder, listing.isolator.fetch_all, _BATCH)
+        with suppress(_NoKeySearchError):  # a new name then waits for a sweep
+            follow_renames(recorder, listing.isolator.fetch_all, _BATCH)
     recorder.commit(listed_all=whole)
 
 
 class _Listing:
     def __init__(self, search: Search, projects: Sequence[str], recorder: Recorder) -> None:
         self._search, self._recorder = search, recorder
-        self._projects = _one_of("project", projects)
+        self._projects = one_of("project", projects)
+        self.is_numbered = len(projects) == 1
         self._wanted = {name.casefold() for name in projects}  # keys, names or numbers
         # The keys of projects that were taken out of the config are not worth a request each.
         held = recorder.held().group_by("project").aggregate([("bug_id", "min")]).to_pylist()
@@ -56,27 +63,23 @@ class _Listing:
             if self._wanted.isdisjoint([_project_of(row["bug_id_min"]), row["project"].casefold()])
             and not any(map(str.isdecimal, projects))
         }
-        rejected = {key for key in recorder.rejected() if not is_gap(key)}
-        self._untried = set(rejected)
+        self.rejected = {key for key in recorder.rejected() if not is_gap(key)}
         self.isolator = Isolator[str](
             self._store_keys,
             probe=lambda: search(self._projects, _LIGHT, 1),
             on_broken=recorder.reject,
             on_hidden=lambda key: self._ask_or_drop([key]),
-            known_broken=rejected,
+            known_broken=self.rejected,
         )
 
     def page(self, since: datetime | None, size: int, following: str | None) -> ListPage:
-        # A date in JQL is read in the caller's own zone; milliseconds since 1970 are not.
-        changed = f" AND updated >= {int(since.timestamp()) * 1000}" if since else ""
-        jql = f"{self._projects}{changed} ORDER BY updated ASC, key ASC"
+        jql = f"{self._changed(since)} ORDER BY updated ASC, key ASC"
         try:
             found = self._search(jql, FIELDS, size, following)
             self._recorder.store(ISSUES, found.body)
         except BrokenReplyError:
             found = self._keys_only(jql, size, following)
             self.isolator.fetch_all(_keys(found))
-        self._untried.difference_update(_keys(found))
         rows = [
             row_of(issue.get("key"), name_of(issue, "fields", "updated")) for issue in found.issues
         ]
@@ -85,6 +88,15 @@ class _Listing:
     def row(self, since: datetime | None, index: int) -> ListPage:
         return self.page(since, 1, str(index))
 
+    def filed(self, since: datetime | None, following: str | None) -> ListPage:
+        jql = f"{self._changed(since)} ORDER BY created DESC, key DESC"
+        found = self._search(jql, ["key"], MOST_KEYS, following)
+        try:
+            self.fetch_unlisted(_keys(found))
+        except _NoKeySearchError as error:
+            self._recorder.doubt(f"The list could not be proved complete. {error}")
+        return ListPage([Row(key, None) for key in _keys(found)], found.following)
+
     def ask(self, key: str) -> bool:
         found = None if _project_of(key) in self._dropped else self._search.issue(key, FIELDS)
         # An issue that has moved answers under its new key.
@@ -92,10 +104,14 @@ class _Listing:
             self._recorder.store(UNSEARCHABLE, found[0])
         return self._recorder.is_listed(key)
 
-    def retry_rejected(self) -> None:
-        untried = sorted(key for key in self._untried if not self._recorder.is_listed(key))
-        for batch in batched(untried, _BATCH):
+    def fetch_unlisted(self, keys: Iterable[str]) -> None:
+        for batch in batched(sorted(filterfalse(self._recorder.is_listed, keys)), _BATCH):
             self.isolator.fetch_all(batch)
+
+    def _changed(self, since: datetime | None) -> str:
+        # A date in JQL is read in the caller's own zone; milliseconds since 1970 are not.
+        changed = f" AND updated >= {int(since.timestamp()) * 1000}" if since else ""
+        return self._projects + changed
 
     def _keys_only(self, jql: str, size: int, following: str | None) -> Found:
         """One bad record fails its whole page, but the page's keys may still be listed."""
@@ -110,18 +126,18 @@ class _Listing:
         missing = list(keys)
         while missing:
             try:
-                jql = f"{self._projects} AND {_one_of('key', missing)}"
+                jql = f"{self._projects} AND {one_of('key', missing)}"
                 found = self._search(jql, FIELDS, len(missing))
             except QueryRefusedError as error:
                 if any(key in str(error) for key in missing):
                     raise HiddenBugError(str(error)) from None
-                raise
+                raise _NoKeySearchError(str(error)) from None
             self._recorder.store(ISSUES, found.body)
             answered = set(_keys(found))
             # A moved issue answers under its new key, but then there are no more than asked for.
             if found.following and not answered <= set(missing):
-                raise SourceError(
-                    "This Jira fails on a page and ignores a search by key, so the page's issues "
+                raise _NoKeySearchError(
+                    "This Jira ignores a search by key, so issues that its pages do not deliver "
                     "would be lost. Save an export from it and use a `file` source."
                 )
             if answered.isdisjoint(missing):
@@ -145,11 +161,6 @@ def _project_names(issue: dict[str, Any]) -> list[str]:
 
 def _project_of(key: str) -> str:
     return key.rpartition("-")[0].casefold()
-
-
-def _one_of(field: str, names: Sequence[str]) -> str:
-    quoted = ", ".join(json.dumps(name, ensure_ascii=False) for name in names)
-    return f"{field} = {quoted}" if len(names) == 1 else f"{field} in ({quoted})"
 
 
 def _keys(found: Found) -> list[str]:

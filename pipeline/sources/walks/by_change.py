@@ -3,17 +3,20 @@
 Pages by number or offset shift when a bug is edited or deleted, and then skip another. So each
 request starts a new search, at a time already passed. But a lagging index can show a new time at
 an old place, and a search from that time would skip all between. Hence each search must show again
-the rows on whose word it was started, and the bugs met must reach any stated total.
+the rows on whose word it was started, and the bugs met must reach any stated total. Without one, or
+after any sign of disorder, the list by filing must confirm them.
 """
 
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from pipeline.errors import BrokenReplyError, PausedError, SourceError, TransientError
 from pipeline.sources.protocol import Recorder
+from pipeline.sources.walks.by_filing import confirm_by_filing
 from pipeline.sources.walks.gaps import Gap, gaps_among, name_gaps, reject_gaps, reopen_gaps
 from pipeline.sources.walks.listing import Listing, ListPage, Row, Trail, row_of
 from pipeline.sources.walks.missing import ask_for_missing
@@ -22,16 +25,19 @@ from pipeline.sources.walks.stretches import (
     GAP,
     STEPS_TO_CLOSE_IN,
     EndlessListError,
-    ShiftingListError,
     Stretch,
     StretchReader,
 )
 
+BUGS_A_REQUEST = 95  # searches overlap
 _PAGE = 100
 _NARROW_PAGE = 10  # closes in on a record that fails its page
 _MORE_CAUTION = 4
-_SECOND_LAP_CAUTION = 9
 _MISCOUNT = (3, 0.01)  # a total may be this far off, in bugs or as a share, for a mere warning
+_UNPROVED = (
+    "The list could not be proved complete. If `bugtide refresh --full` does not end this warning, "
+    "ask the site to rebuild its search index."
+)
 
 
 @dataclass
@@ -40,7 +46,6 @@ class _Place:
 
     start: str
     cursor: str
-    lap: int = 1
     total: int | None = None  # that the search from `start` stated
     nameless: int = 0  # rows without an id
     size: int = _PAGE
@@ -50,6 +55,8 @@ class _Place:
     anchors: list[Any] = field(default_factory=list)
     leapt: bool = False
     gaps: list[Any] = field(default_factory=list)  # the cursor, and the times on both sides
+    paged: bool = False  # the list did not come in one reply
+    shaky: bool = False  # it showed disorder
     done: bool = False
 
 
@@ -79,20 +86,20 @@ class _Walk:
         return self._place.start == _text(BEGINNING)
 
     def read_list(self) -> None:
-        while True:
-            while not self._place.done:
-                self._step()
-            place = self._place
-            if place.gaps and not self.is_whole:
+        while not self._place.done:
+            self._step()
+            if self._place.done and self._place.gaps and not self.is_whole:
                 # Only the whole list shows whether a gap is a held bug or a new one.
                 self._move_to(_Place(_text(BEGINNING), _text(BEGINNING)))
-            elif not (short := self._shortfall()):
-                return
-            elif place.lap == 1:
-                self._move_to(_Place(place.start, place.start, 2, caution=_SECOND_LAP_CAUTION))
-            else:
-                self._admit(short)
-                return
+        place, recorder = self._place, self._recorder
+        if not ((place.paged and (place.shaky or place.total is None)) or self._shortfall()):
+            return
+        note = partial(recorder.checkpoint, place=asdict(place))
+        confirmed = confirm_by_filing(self._listing, recorder, _since(place.start), note)
+        if short := self._shortfall():
+            self._admit(short)
+        elif confirmed is False or (not confirmed and place.shaky and place.total is None):
+            recorder.doubt(f"The tracker lists its bugs in an order that shifts. {_UNPROVED}")
 
     def account_for_held_bugs(self) -> None:
         recorder = self._recorder
@@ -116,7 +123,7 @@ class _Walk:
             meets = self._meets(stretch)
         except BrokenReplyError:
             place.size, place.narrow_steps = _NARROW_PAGE if place.size == _PAGE else 1, 0
-        except (EndlessListError, ShiftingListError):
+        except EndlessListError:
             self._move_to(place)  # or the next run would replay the same pages
             raise
         except SourceError as error:
@@ -156,6 +163,8 @@ class _Walk:
         place, started_at = self._place, self._recorder.started_at
         if place.cursor == place.start:
             place.total = stretch.total
+        place.paged |= stretch.pages > 1 or not stretch.ended
+        place.shaky |= stretch.shaky
         place.nameless += sum(row.bug_id is None for row in stretch.rows)
         times = [row.changed_at for row in stretch.rows if row.changed_at or row == GAP]
         gaps = gaps_among([time and _text(time) for time in times], place.cursor)
@@ -171,7 +180,7 @@ class _Walk:
             place.done = True
             return
         if place.anchors:  # they have just been met
-            place.caution = _SECOND_LAP_CAUTION if place.lap > 1 else 1
+            place.caution = 1
         place.previous, place.cursor = place.cursor, _text(stretch.onward)
         place.anchors = [
             [row.bug_id, _text(row.changed_at or BEGINNING)] for row in stretch.anchors
@@ -198,14 +207,10 @@ class _Walk:
                 f"{finding} Its search index may be out of date, so the earlier data stand. "
                 "Refresh again later."
             )
-        self._recorder.doubt(
-            f"{finding} The list could not be proved complete. If `bugtide refresh --full` does "
-            "not end this warning, ask the site to rebuild its search index."
-        )
+        self._recorder.doubt(f"{finding} {_UNPROVED}")
 
     def _page_from(self, cursor: str, size: int, following: str | None = None) -> ListPage:
-        since = None if _time(cursor) == BEGINNING else _time(cursor)
-        return self._listing.page(since, size, following)
+        return self._listing.page(_since(cursor), size, following)
 
     def _move_to(self, place: _Place) -> None:
         self._place = place
@@ -218,3 +223,7 @@ def _text(moment: datetime) -> str:
 
 def _time(text: str) -> datetime:
     return datetime.fromisoformat(text)
+
+
+def _since(text: str) -> datetime | None:
+    return None if _time(text) == BEGINNING else _time(text)

@@ -21,6 +21,7 @@ from pipeline.sources.walks.listing import ListPage, row_of
 
 T = TypeVar("T")
 
+_LARGEST_PAGE = 100
 _PAGING_HEADERS = ("Link", "X-Next-Page", "X-Total")
 
 
@@ -38,7 +39,8 @@ class Forge:
     page_format: str
     number_key: str  # of an issue's visible number
     since_parameter: str
-    query: Mapping[str, str]
+    by_change: Mapping[str, str]  # the query for all issues, oldest change first
+    by_filing: Mapping[str, str]  # and newest issue first
     headers: Mapping[str, str]
     throttle_wait: float | None = None
     explain: Callable[[int, str], str | None] = lambda status, said: None  # a refusal of its own
@@ -62,6 +64,8 @@ def walk_forge(forge: Forge, url: str, repository: str, client: Client, recorder
 
 
 class _Listing:
+    is_numbered = True
+
     def __init__(
         self, forge: Forge, url: str, repository: str, client: Client, recorder: Recorder
     ) -> None:
@@ -69,12 +73,13 @@ class _Listing:
         self._client, self._recorder = client, recorder
 
     def page(self, since: datetime | None, size: int, following: str | None) -> ListPage:
-        if following and "://" in following.partition("=")[0]:
-            return self._stored(*self._get(following, {}))
-        return self._search(since, size, dict(parse_qsl(following or "")))
+        return self._search(self._forge.by_change, since, size, following)
 
     def row(self, since: datetime | None, index: int) -> ListPage:
-        return self._search(since, 1, {"page": str(index + 1)})
+        return self.page(since, 1, f"page={index + 1}")
+
+    def filed(self, since: datetime | None, following: str | None) -> ListPage:
+        return self._search(self._forge.by_filing, since, _LARGEST_PAGE, following)
 
     def ask(self, bug_id: str) -> bool:
         url = f"{self._url}/{bug_id}"
@@ -91,8 +96,13 @@ class _Listing:
             self._store(b"[%s]" % body)
         return self._recorder.is_listed(bug_id)
 
-    def _search(self, since: datetime | None, size: int, paging: Mapping[str, str]) -> ListPage:
-        params: dict[str, Any] = {**paging, **self._forge.query, "per_page": size}
+    def _search(
+        self, order: Mapping[str, str], since: datetime | None, size: int, following: str | None
+    ) -> ListPage:
+        if following and "://" in following.partition("=")[0]:
+            return self._stored(*self._get(following, {}))
+        paging = dict(parse_qsl(following or ""))
+        params: dict[str, Any] = {**paging, **order, "per_page": size}
         if since:
             params[self._forge.since_parameter] = f"{since:%Y-%m-%dT%H:%M:%SZ}"
         reply, issues = self._get(self._url, params)

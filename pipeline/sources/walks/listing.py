@@ -24,10 +24,15 @@ class ListPage(NamedTuple):
 class Listing(Protocol):
     """Bugs changed at or after `since`, oldest change first. It stores what it fetches."""
 
+    is_numbered: bool  # its ids are one series, from 1
+
     def page(self, since: datetime | None, size: int, following: str | None) -> ListPage: ...
 
     def row(self, since: datetime | None, index: int) -> ListPage:
         """The page of size one at `index`, counted from 0."""
+
+    def filed(self, since: datetime | None, following: str | None) -> ListPage:
+        """A page of the same search in another order: newest bug first."""
 
     def ask(self, bug_id: str) -> bool:
         """Fetch one bug past the list's index. False if it is refused or has moved away."""

@@ -1,7 +1,7 @@
 """One stretch of a list by last change: from a cursor to where the next search may safely start.
 
 Usually that is one page. Where one second fills whole pages, the tracker's own paging is followed.
-Such pages shift when a bug is edited or deleted, so they are read until two passes agree.
+Such pages shift when a bug is edited or deleted, so two passes over them should agree.
 """
 
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from itertools import count, pairwise
 
-from pipeline.errors import BrokenReplyError, SourceError, TransientError
+from pipeline.errors import BrokenReplyError, SourceError
 from pipeline.sources.walks.gaps import MOST_GAPS_IN_A_ROW
 from pipeline.sources.walks.isolation import unwell
 from pipeline.sources.walks.listing import Listing, ListPage, Row, Trail
@@ -22,16 +22,12 @@ STEPS_TO_CLOSE_IN = 12  # on a record that fails its page
 _MOST_OVERLAP = 5  # rows, unless searches have failed to meet
 _LEAP = 50  # times the usual step between two rows
 _BULK_EDIT = timedelta(hours=1)
-_MOST_PASSES = 20
+_MOST_PASSES = 3
 _MOST_EMPTY_PAGES = 100
 
 
 class EndlessListError(SourceError):
     """The tracker's paging goes in a circle."""
-
-
-class ShiftingListError(TransientError):
-    """No two passes over the same pages agree."""
 
 
 @dataclass
@@ -44,6 +40,7 @@ class Stretch:
     anchors: list[Row] = field(default_factory=list)  # rows that the next search must show again
     leaps: bool = False  # whether `onward` lies past a jump in time, as false times would make
     seen: set[Row] = field(default_factory=set)  # in any pass
+    shaky: bool = False  # its times were out of order, or no two passes agreed
 
     def before(self, limit: datetime | None) -> list[Row]:
         """The rows up to the last that a search from `limit` would leave out."""
@@ -85,10 +82,8 @@ class StretchReader:
             if len(proved) >= len(named):
                 shorter.seen = stretch.seen
                 return shorter
-        raise ShiftingListError(
-            f"The bugs changed at {self.cursor:%Y-%m-%d %H:%M:%S} UTC keep shifting between pages, "
-            "so some could be lost. Refresh again later to resume."
-        )
+        stretch.shaky = True
+        return stretch
 
     def _pass(self) -> Stretch:
         return self._row_by_row() if self.size == 1 else self._page_by_page()
@@ -141,6 +136,7 @@ class StretchReader:
 
         rows = _in_order(stretch.rows, self.cursor)
         times, floor = _times(rows), self._past_gaps(stretch.rows)
+        stretch.shaky = len(times) < len(_times(stretch.rows))
         overlap = min(max(len(times) // 4, 2), _MOST_OVERLAP) * self.caution
         leap = _leap(times)
         stretch.onward, stretch.anchors, stretch.leaps = None, [], False

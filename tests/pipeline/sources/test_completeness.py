@@ -7,6 +7,7 @@ from datetime import timedelta
 import pytest
 
 from tests.pipeline.sources.test_random_edits import SEEDS
+from tests.trackers.base import json_reply
 from tests.workspaces import at, sample_bugs
 
 by_change = pytest.mark.parametrize("name", ["jira-server", "jira-cloud", "github", "gitlab"])
@@ -29,6 +30,7 @@ class Unrest:
         self.rig, self.chance, self.deleted = rig, chance, 0
         rig.tracker.lagging = {}  # not every tracker has an index to heed it
         rig.tracker.cap = chance.choice([3, 5, 8, 13])
+        rig.tracker.filters_by_shown_time = chance.random() < 0.5
         rig.before_request = self
 
     def __call__(self):
@@ -66,7 +68,7 @@ def test_a_tracker_that_lags_reorders_and_changes_during_the_walk(start, name, s
         if error := rig.mine.attempt(full=full).error:
             assert "Refresh again later" in error
             continue
-        if "could not be proved complete" not in str(rig.mine.manifest["warnings"]):
+        if not is_doubted(rig):
             assert before.keys() & rig.truth().keys() <= rig.mined().keys()
         assert not rig.vanished() & rig.truth().keys()
 
@@ -96,6 +98,66 @@ def test_late_times_at_the_end_of_a_page_skip_nothing(start, name, late, catches
     assert rig.mined() == rig.truth()
 
 
+def is_doubted(rig):
+    return "could not be proved complete" in str(rig.mine.manifest["warnings"])
+
+
+def misleading(start, name, cap, late):
+    """Every search by change shows its overlap again, yet skips the bugs behind the late ones."""
+    rig = start(name, 40, retries=0)
+    rig.tracker.cap, rig.tracker.filters_by_shown_time = cap, True
+    edit_behind_the_index(rig, in_list_order(rig)[late])
+    return rig
+
+
+@by_change
+@pytest.mark.parametrize(("cap", "late"), [(8, slice(4, 20)), (1, slice(4, 7))], ids=str)
+def test_what_a_misleading_order_hides_is_found_by_filing(start, name, cap, late):
+    rig = misleading(start, name, cap, late)
+    rig.mine.refresh()
+    assert (rig.mined(), is_doubted(rig)) == (rig.truth(), False)
+
+
+def is_by_filing(request):
+    return "created" in request.value("sort") + request.value("jql")
+
+
+@pytest.mark.parametrize("name", ["github", "jira-cloud"])
+def test_the_list_by_filing_resumes_at_its_page(start, name):
+    rig = misleading(start, name, 8, slice(4, 20))
+    outage = json_reply({}, 503)
+    rig.fault = lambda reply: outage if sum(map(is_by_filing, rig.requests)) > 2 else reply
+    assert rig.mine.attempt().error
+    stopped_at = rig.requests[-1].query
+    rig.heal()
+    rig.requests.clear()
+    rig.mine.refresh()
+    assert next(filter(is_by_filing, rig.requests)).query == stopped_at
+    assert rig.mined() == rig.truth()
+
+
+@pytest.mark.parametrize("name", ["github", "jira-cloud"])
+@pytest.mark.parametrize("late", [[], [3]])
+def test_without_a_list_by_filing_only_disorder_is_doubted(start, name, late):
+    rig = start(name, 30)
+    rig.tracker.cap = 8
+    edit_behind_the_index(rig, late)
+    rig.fault = lambda reply: json_reply({}, 400) if is_by_filing(rig.requests[-1]) else reply
+    rig.mine.refresh()
+    assert (rig.mined(), is_doubted(rig)) == (rig.truth(), bool(late))
+
+
+@by_change
+def test_a_bulk_edit_is_read_although_its_pages_never_stop_shifting(start, name):
+    rig = start(name, 90)
+    rig.tracker.cap = 30
+    for bug in rig.bugs.values():
+        bug.updated_at = at("2024-03-01")
+    rig.before_request = lambda: rig.edit(in_list_order(rig)[0])
+    rig.mine.refresh()
+    assert (rig.mined().keys(), is_doubted(rig)) == (rig.truth().keys(), False)
+
+
 def overcounting(rig, by):
     def inflated(reply):
         return replace(reply, headers={**reply.headers, "X-Total": str(len(rig.bugs) + by)})
@@ -113,16 +175,13 @@ def test_a_total_that_is_not_reached_fails_the_walk(start):
 
 
 def test_a_total_that_is_just_missed_is_told_until_a_sweep_reaches_it(start):
-    def is_told():
-        return "could not be proved complete" in str(rig.mine.manifest["warnings"])
-
     rig = start("gitlab", 20)
     overcounting(rig, 1)
     rig.mine.refresh()
-    assert is_told()
+    assert is_doubted(rig)
     rig.heal()
     rig.mine.refresh()
-    assert not is_told()
+    assert not is_doubted(rig)
 
 
 def test_a_pages_last_row_alone_does_not_show_that_mysqls_changes_are_all_there(start):

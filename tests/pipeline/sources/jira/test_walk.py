@@ -193,3 +193,13 @@ def test_the_issues_of_a_project_taken_out_of_the_config_are_not_asked_for(start
     rig.workspace(projects=["FROB"]).refresh()
     assert rig.vanished() == {"OTHER-1"}
     assert not [request for request in rig.requests if "/issue/" in request.path]
+
+
+@both
+def test_a_site_that_ignores_a_search_by_key_is_still_refreshed(start, name):
+    rig = start(name)
+    rig.tracker.ignores_keys = True
+    rig.mine.refresh()
+    rig.edit(2)
+    rig.mine.refresh()
+    assert rig.mined() == rig.truth()

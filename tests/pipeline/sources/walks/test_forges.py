@@ -161,12 +161,6 @@ def test_ties_in_random_order_are_read_until_all_are_seen(start):
     assert rig.mined() == rig.truth()
 
 
-def test_a_list_that_never_stops_shifting_fails_loudly(start):
-    rig = tied(start("github", 90), cap=30)
-    rig.before_request = lambda: rig.bugs.pop(min(rig.bugs))
-    assert "keep shifting" in rig.ingest().error
-
-
 @pytest.mark.parametrize(
     ("source", "advice"),
     [
