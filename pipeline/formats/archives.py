@@ -6,6 +6,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 
 from pipeline.errors import InputError
 from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
@@ -34,8 +35,11 @@ def is_archive(body: bytes) -> bool:
 def read_members(body: bytes, name: str) -> dict[str, bytes]:
     """Regular files by their path. Links are passed over, and archives within stay packed."""
     members: dict[str, bytes] = {}
+    size = 0
     try:
         for path, content in (_zipped if body.startswith(_ZIP) else _tarred)(body, name):
+            size += _unpacked_size(content, name)  # else each packed member had a limit of its own
+            check_unpacked_size(size, len(body), name)
             parts = path.replace("\\", "/").split("/")
             path = "/".join(part for part in parts if part not in ("", ".", ".."))
             # An archive can hold two files of one name.
@@ -44,6 +48,26 @@ def read_members(body: bytes, name: str) -> dict[str, bytes]:
         reason = "it is an archive that is cut short or damaged"
         raise NotAnExportError(name, reason, EXPORT_AGAIN) from None
     return members
+
+
+def only_file(body: bytes, name: str) -> bytes:
+    """The unpacked content of a file, or of the one file in an archive."""
+    if not is_archive(body):
+        return gunzip(body, name)
+    members = read_members(body, name)
+    shown = [path for path in members if not path.rpartition("/")[2].startswith(".")]
+    if len(shown) != 1:
+        raise InputError(f"{name} holds {len(shown):,} files. Unpack it and name the one to read.")
+    return gunzip(members[shown[0]], name)
+
+
+def _unpacked_size(member: bytes, name: str) -> int:
+    with suppress(NotAnExportError, *_DAMAGE):  # reading it will tell of the damage
+        member = gunzip(member, name)
+        if member.startswith(_ZIP) and not is_archive(member):
+            with zipfile.ZipFile(io.BytesIO(member)) as workbook:
+                return sum(part.file_size for part in workbook.infolist())
+    return len(member)
 
 
 def _zipped(body: bytes, name: str) -> Iterator[tuple[str, bytes]]:

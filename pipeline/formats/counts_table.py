@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.errors import InputError
+from pipeline.formats.archives import only_file
 from pipeline.formats.spellings import FOOTER, fold
 from pipeline.formats.splitting import DELIMITERS, Splitter, miscount, with_plain_line_ends
 from pipeline.formats.text import decode_text
-from pipeline.formats.unpacking import gunzip, read_saved_file
+from pipeline.formats.unpacking import read_saved_file
 
 TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
 _FIELDS = ("series", "release", "month", "count", "length")
@@ -27,7 +28,7 @@ class _Row:
 def read_columns(path: str | Path, encoding: str | None) -> tuple[list[str], dict[str, list[str]]]:
     """Each period's place in the file, and the cells of each known column that it has."""
     name = str(path)
-    content = gunzip(read_saved_file(Path(path)), name)
+    content = only_file(read_saved_file(path), name)
     if content.startswith(b"PK\x03\x04"):
         header, rows = _workbook_table(content, name)
     else:

@@ -12,6 +12,15 @@ _FORBIDDEN = re.compile(
     rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#0*(?:[0-8]|1[124-9]|2[0-9]|3[01]);"
     rb"|&#x0*(?:[0-8bBcCeEfF]|1[0-9a-fA-F]);"
 )
+# "This XML file does not appear to have any style information", in the browser's language.
+BROWSERS_REMARK = rb"[^<\n]{0,80}XML[^<\n]{20,400}\n\s*(?=<(?:!--|\w+[ >]))"
+
+
+def as_served(content: bytes) -> bytes:
+    """XML that was copied from a browser's window, which adds a remark and unescapes `&`."""
+    if remark := re.match(BROWSERS_REMARK, content):
+        return re.sub(rb"&(?!(?:amp|lt|gt|quot|apos|#\w+);)", b"&amp;", content[remark.end() :])
+    return content
 
 
 def parse_xml(content: bytes) -> Any:

@@ -32,8 +32,13 @@ class Splitter:
         return rb"%b(?:%b%b){%d}" % (cell, self.escaped, cell, width - 1)
 
     def split(self, text: bytes, start: int = 0, stop: int | None = None) -> Split:
+        stop = len(text) if stop is None else min(stop, len(text))
+        end = text.find(b"\n", start, stop) + 1 or stop
+        line = text[start:end].rstrip(b"\r\n")
+        if line and b'"' not in line and b"\r" not in line:  # far quicker
+            return Split(line.decode(errors="replace").split(self.delimiter.decode()), end, False)
         cells, unclosed = [], False
-        while found := self._cell.match(text, start, len(text) if stop is None else stop):
+        while found := self._cell.match(text, start, stop):
             quoted, escaped, plain, ending = found.groups()
             if quoted:
                 cell = quoted[1:-1].replace(b'""', b'"')

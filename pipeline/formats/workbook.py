@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook as rows of text."""
+"""The sheets of an xlsx or ods workbook as rows of text."""
 
 import io
 import re
@@ -14,6 +14,7 @@ from pipeline.errors import InputError
 from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
 from pipeline.formats.grid import MOST_CELLS, Sheet
 from pipeline.formats.unpacking import check_unpacked_size
+from pipeline.formats.xml_sheets import is_open_document, read_open_document
 
 _MOST_ROWS = 1_048_576  # what a sheet can hold
 _DAMAGE = (
@@ -35,6 +36,8 @@ def read_sheets(content: bytes, name: str) -> list[Sheet]:
 
 
 def read_titled_sheets(content: bytes, name: str) -> dict[str, Sheet]:
+    if is_open_document(content):
+        return read_open_document(content, name)
     try:
         _check_archive(content, name)
         with warnings.catch_warnings():

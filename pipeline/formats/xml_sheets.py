@@ -25,7 +25,8 @@ def is_open_document(content: bytes) -> bool:
     return _OPEN_DOCUMENT in content[:200]
 
 
-def read_open_document(content: bytes, name: str) -> list[Sheet]:
+def read_open_document(content: bytes, name: str) -> dict[str, Sheet]:
+    """By title."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             size = archive.getinfo("content.xml").file_size
@@ -35,7 +36,12 @@ def read_open_document(content: bytes, name: str) -> list[Sheet]:
     except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, RuntimeError):
         reason = "it is a workbook that is cut short or damaged"
         raise NotAnExportError(name, reason, EXPORT_AGAIN) from None
-    return [_sheet(_open_document_rows(table), name) for table in root.iter("{*}table")]
+    sheets: dict[str, Sheet] = {}
+    for number, table in enumerate(root.iter("{*}table"), 1):
+        title = _attribute(table, "name")
+        title = title if title and title not in sheets else f"{title}#{number}"
+        sheets[title] = _sheet(_open_document_rows(table), name)
+    return sheets
 
 
 def _sheet(rows: Iterator[tuple[int, dict[int, str]]], name: str) -> Sheet:

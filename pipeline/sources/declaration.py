@@ -13,6 +13,8 @@ from pipeline.sources.records import Page, Parsed
 from pipeline.sources.tabular.layouts import Layout
 from pipeline.sources.words import Words
 
+ROUND_CAPS = (500, 1000, 2000, 5000, 10_000)
+
 
 @dataclass(frozen=True)
 class Connector:
@@ -44,7 +46,7 @@ class Exports:
     error_codes: Mapping[str, str] = field(default_factory=dict)  # in saved error replies
     xml_roots: Mapping[str, Parser] = field(default_factory=dict)  # by the root element's name
     web_page: Callable[[Any, Page], Parsed | None] | None = None  # None for another site's page
-    caps: Collection[int] = (500, 1000, 2000, 5000, 10_000)  # rows at which its exports may stop
+    caps: Collection[int] = ROUND_CAPS  # rows at which its exports may stop
     # From all of a source's records of this tracker, a message if a default filter hid some.
     hidden_by_default: Callable[[pa.Table], str | None] | None = None
 

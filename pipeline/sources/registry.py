@@ -12,7 +12,7 @@ from pipeline.config.sources import LiveSource
 from pipeline.errors import BugtideError
 from pipeline.sources.declaration import Connector, Tracker
 from pipeline.sources.protocol import Parser
-from pipeline.sources.words import Words
+from pipeline.sources.words import SHARED, Words
 
 # A saved file goes to the first that recognises it.
 _MODULES = {
@@ -73,8 +73,11 @@ def _declaration(name: str, module_name: str) -> Tracker:
 @cache
 def _plain_table(name: str) -> Tracker:
     """A table that no tracker wrote may be in any of their languages."""
-    translated = (words for tracker in trackers() for words in _translated_words(tracker))
-    return Tracker(name, words=Words(labels_have_meaning=True).adding(translated))
+    translated = [words for tracker in trackers() for words in _translated_words(tracker)]
+    words = Words(labels_have_meaning=True).adding(translated)
+    # With one column for both, people write a resolution as the status.
+    endings = {word: end for word, end in words.resolutions.items() if word not in SHARED.statuses}
+    return Tracker(name, words=words.adding([Words(statuses=endings)]))
 
 
 def _translated_words(tracker: Tracker) -> list[Words]:

@@ -48,7 +48,7 @@ class Words:
 
 _RESOLUTIONS = meanings(
     fixed="fixed, done, completed, implemented, resolved, delivered, errata, current release,"
-    " next release, solved, corrected, fix released",
+    " next release, solved, corrected, fix released, complete",
     duplicate="duplicate, duplicated",
     invalid="invalid, works for me, not a bug, not a problem, cannot reproduce, can't reproduce,"
     " can't repeat, unable to reproduce, unable to duplicate, unreproducible, incomplete,"
@@ -61,32 +61,55 @@ _RESOLUTIONS = meanings(
     moved="moved",
     closed="closed, unknown, pending closed, feedback received",
 )
+_SEVERITIES = meanings(
+    critical="critical, blocker, grave, serious, urgent, highest, crash, block, showstopper",
+    major="major, important, regression, high",
+    normal="normal, medium, moderate",
+    minor="minor, trivial, low, lowest, text, tweak, cosmetic",
+)
+_GRADES = {
+    f"{scale}{number}": meaning
+    for number, meaning in enumerate(("critical", "critical", "major", "normal", "minor", "minor"))
+    for scale in ("p", "s", "sev")
+}
 # An unknown word is reported, not guessed.
 SHARED = Words(
-    severities=meanings(
-        critical="critical, blocker, grave, serious, urgent, highest, crash, block, showstopper,"
-        " P0, P1, 1 Critical",
-        major="major, important, regression, high, P2, 2 High",
-        normal="normal, medium, moderate, P3, 3 Medium",
-        minor="minor, trivial, low, lowest, text, tweak, cosmetic, P4, P5, 4 Low",
+    severities=_SEVERITIES
+    | _GRADES
+    | {  # in `2 - High` and `Major - P3` the word counts
+        graded: meaning
+        for word, meaning in _SEVERITIES.items()
+        for grade in (*_GRADES, *"012345")
+        for graded in (grade + word, word + grade)
+    }
+    | meanings(
         feature="feature, enhancement, wishlist, feature request",
-        unknown="unknown, unspecified, undefined, undecided, none, n/a, not a priority",
+        unknown="unknown, unspecified, undefined, undecided, none, n/a, NaN, not a priority,"
+        " no priority",
     ),
     statuses=_RESOLUTIONS
+    | {  # `Closed - Duplicate`
+        state + word: meaning
+        for word, meaning in _RESOLUTIONS.items()
+        for state in ("closed", "resolved", "verified")
+    }
     | meanings(
         open="open, opened, new, unconfirmed, confirmed, assigned, accepted, reopened, need info,"
         " in progress, patch available, to do, backlog, triage, triage needed, triaged, blocked,"
         " selected for development, in review, review, feedback, acknowledged, pending, forwarded,"
-        " pending-fixed, waiting, on QA, on dev, post, modified, active, submitted, on hold",
+        " pending-fixed, waiting, on QA, on dev, post, modified, active, submitted, on hold,"
+        " started, in development, code review, under review, needs review, needs info, QA, in QA,"
+        " testing, in testing, in test, retest, ready for review, ready for QA, ready for testing",
         closed="closed, resolved, verified",
         unknown="unknown",
     ),
     resolutions=_RESOLUTIONS,
     kinds=meanings(
-        bug="bug, defect, issue, incident, regression",
+        bug="bug, defect, issue, incident, regression, sub-bug",
         feature="feature, new feature, feature request, enhancement, improvement, wish, story,"
-        " user story, epic, suggestion, proposal, change request",
+        " user story, epic, suggestion, proposal, change request, initiative, idea",
         other="task, sub-task, technical task, test, test case, question, documentation, umbrella,"
-        " dependency upgrade, support, brainstorming, chore, spike",
+        " dependency upgrade, support, brainstorming, chore, spike, service request, test plan,"
+        " test set, test execution, sub test execution, precondition, QAlity test, Xray test",
     ),
 )

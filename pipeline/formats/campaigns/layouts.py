@@ -36,7 +36,7 @@ class Recorded:
 def interpret(table: Table, reading: Reading | None, covariates: list[str] | None) -> Recorded:
     """`covariates` names the columns to use as such; by default all the other numeric ones."""
     if not table.header:
-        return _bare(table, reading)
+        return _bare(table, reading, covariates)
     roles = roles_of(table)
     if "indicator" in roles and "time" in roles and table.numbers(roles["indicator"]).any():
         return _indicated(table, roles)
@@ -159,6 +159,8 @@ def _counted(table: Table, roles: dict[str, int], covariates: list[str] | None) 
         table = table.sorted_by(table.numbers(roles["end"]))
     elif "month" in roles:
         table = _in_order(table, roles["month"], _month_numbers)
+    elif "period" in roles and all(text.isdecimal() for text in table.texts(roles["period"])):
+        table = _in_order(table, roles["period"])
     if "failures" in roles:
         counts = table.numbers(roles["failures"], whole=True)
     if "cumulative" in roles:
@@ -188,11 +190,17 @@ def _lengths(table: Table, roles: dict[str, int]) -> np.ndarray:
         return np.ones(len(table.rows))
     lengths = table.numbers(roles.get("length", roles.get("time", 0)))
     if "length" not in roles and len(lengths) > 3 and (np.diff(lengths) > 0).all():
+        if _numbers_rows(lengths):
+            return np.ones(len(lengths))
         raise InputError(
             f"{table.name}: `time` is each period's length in pysrat's files, but here it keeps "
             "rising. Call it `T` if it is each period's end, or else `length`."
         )
     return lengths
+
+
+def _numbers_rows(values: np.ndarray) -> bool:
+    return bool((values == np.arange(1, len(values) + 1)).all())
 
 
 def _covariate_columns(table: Table, roles: dict[str, int], wanted: list[str] | None) -> list[int]:
@@ -214,17 +222,17 @@ def _covariate_columns(table: Table, roles: dict[str, int], wanted: list[str] | 
     )
 
 
-def _bare(table: Table, reading: Reading | None) -> Recorded:
+def _bare(table: Table, reading: Reading | None, covariates: list[str] | None) -> Recorded:
     """Numbers under no known header."""
     unit = next((unit for unit in _UNITS if unit in map(fold, table.titles[-1:])), None)
     column, width = min(table.width - 1, 1), table.width
-    numbered = (
-        width > 1 and (table.numbers(0, signed=True) == np.arange(1, len(table.rows) + 1)).all()
-    )
-    if width > 1 and not numbered:
+    if width > 1 and not _numbers_rows(table.numbers(0, signed=True)):
         raise no_layout(table.name, table.titles)
     if unit and width == 4:
         return replace(_counted(table, {"failures": 1, "length": 2}, []), unit=unit)
+    if width > 4 and reading in (None, Reading.COUNTS):  # only C-SFRAT's are this wide
+        header = ["T", "FC", *(f"column {place + 1}" for place in range(2, width))]
+        return _counted(replace(table, header=header), {"end": 0, "failures": 1}, covariates)
     values = table.numbers(column, signed=True)
     if reading is None and values[-1] < 0:
         reading = Reading.GAPS

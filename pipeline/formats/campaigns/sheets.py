@@ -6,11 +6,12 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 from pipeline.errors import InputError
+from pipeline.formats.archives import only_file
 from pipeline.formats.campaigns.table import NUMERIC, Row, Table, role_of
 from pipeline.formats.spellings import FOOTER, fold
 from pipeline.formats.splitting import DELIMITERS, Splitter, miscount, with_plain_line_ends
 from pipeline.formats.text import decode_text
-from pipeline.formats.unpacking import gunzip, read_saved_file
+from pipeline.formats.unpacking import read_saved_file
 
 _DATA_ROLES = {"gap", "moment", "failures", "cumulative", "indicator"}
 _MOST_TITLE_ROWS = 50
@@ -65,7 +66,7 @@ class Sheet:
 def open_sheets(path: Path, encoding: str | None) -> dict[str | None, Sheet]:
     """By title; a text file is one sheet without."""
     name = str(path)
-    content = gunzip(read_saved_file(path), name)
+    content = only_file(read_saved_file(path), name)
     if not content.startswith(b"PK\x03\x04"):
         return {None: _text_sheet(decode_text(content, name, encoding), name)}
     from pipeline.formats.workbook import read_titled_sheets

@@ -14,14 +14,16 @@ _SPELLINGS = {
     "number": "fn failurenumber failureno",
     "gap": "if gap tbf interfailuretime timebetweenfailures failureintervallength",
     "moment": "ft failuretime",
-    "failures": "fc count fault faults failures failurecount",
-    "cumulative": "cfc cumulativefailures cumulativefailurecount",
+    "failures": "fc count fault faults failures failurecount defects",
+    "cumulative": "cfc cumulativefailures cumulativefailurecount cumulativefaults"
+    " cumulativedefects",
     "end": "t ti",
     "length": "length",
     "time": "time",
     "indicator": "indicator",
     "series": "series",
     "month": "month",
+    "period": "period week day",
 }
 ROLES = {spelled: role for role, names in _SPELLINGS.items() for spelled in names.split()}
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")

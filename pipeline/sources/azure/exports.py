@@ -3,7 +3,7 @@
 import pyarrow.compute as pc
 
 from pipeline.formats.cells import join_columns
-from pipeline.sources.declaration import Exports
+from pipeline.sources.declaration import ROUND_CAPS, Exports
 from pipeline.sources.tabular.layouts import Fields, Layout, headers, signs, split_labels
 from pipeline.sources.words import Words, meanings
 
@@ -27,12 +27,13 @@ WORDS = Words(
         " code review request, code review response, feedback request, feedback response",
     ),
 )
+# A bug is resolved when it is fixed, and closed when that has been checked.
+_EARLIER = {"closed_at": "resolved_at", "resolution": "resolved_reason"}
 
 
 def _normalise(fields: Fields) -> None:
     split_labels(fields)
-    # A bug is resolved when it is fixed, and closed when that has been checked.
-    for name, earlier in (("closed_at", "resolved_at"), ("resolution", "resolved_reason")):
+    for name, earlier in _EARLIER.items():
         if given := [fields[each] for each in (earlier, name) if each in fields]:
             fields[name] = join_columns([pc.fill_null(column, "") for column in given], None)
     if "resolution" in fields:
@@ -79,7 +80,8 @@ EXPORTS = Exports(
         ),
         "In the query's column options add Created Date, and export again",
         normalise=_normalise,
+        stand_ins=_EARLIER,
         expected={"status": "State", "kind": "Work Item Type", "closed_at": "Closed Date"},
     ),
-    caps=(200, 1000, 20_000),
+    caps=(200, 20_000, *ROUND_CAPS),
 )

@@ -4,7 +4,7 @@ from pipeline.sources.words import Words, meanings
 
 # Besides the stock ones, these are the words of Mozilla's, Red Hat's and kernel.org's sites.
 WORDS = Words(
-    severities=meanings(critical="S1, blocking", major="S2", normal="S3", minor="S4"),
+    severities=meanings(critical="blocking"),
     statuses=meanings(open="suspended"),
     resolutions=meanings(
         fixed="CODE_FIX, PATCH_ALREADY_AVAILABLE, RAWHIDE, DOCUMENTED",

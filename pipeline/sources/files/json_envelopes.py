@@ -73,6 +73,8 @@ def _inner(value: dict[str, Any], items: Items) -> Any:
     for key in _LISTS:
         if isinstance(listed := value.get(key), list) and _are_objects(listed):
             total = next((value[key] for key in _TOTALS if key in value), 0)
+            if not total and value.get("count") != len(listed):  # else it counts just this page
+                total = value.get("count")
             items.promised = max(items.promised, total if isinstance(total, int) else 0)
             faults = value.get("faults")  # Bugzilla's list of the ids that it would not give
             return listed + faults if isinstance(faults, list) else listed

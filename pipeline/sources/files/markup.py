@@ -7,7 +7,7 @@ from typing import Any
 from pipeline.errors import SourceError
 from pipeline.formats.faults import NotAnExportError
 from pipeline.formats.html import parse_html, refuse_cut_page, tables
-from pipeline.formats.safe_xml import local_name, parse_xml
+from pipeline.formats.safe_xml import as_served, local_name, parse_xml
 from pipeline.formats.xml_sheets import read_excel_xml
 from pipeline.sources.files.json_exports import parse_json
 from pipeline.sources.records import Page, Parsed
@@ -25,7 +25,7 @@ _HEAD = 2**14
 
 def parse_markup(page: Page) -> Parsed:
     """The page's body is UTF-8 by now, whatever it declares."""
-    page = replace(page, body=_DECLARATION.sub(b"", page.body, count=1))
+    page = replace(page, body=_DECLARATION.sub(b"", as_served(page.body), count=1))
     tag = _FIRST_TAG.search(_COMMENT.sub(b"", page.body[:_HEAD]))
     if tag and tag[1] == b"Workbook":
         return parse_sheets(read_excel_xml(page.body, page.name), page)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from pipeline.formats.archives import is_archive, read_members
 from pipeline.formats.faults import EXPORT_AGAIN, NotAnExportError
+from pipeline.formats.safe_xml import BROWSERS_REMARK
 from pipeline.formats.text import first_fault, to_utf8, wide_encoding
 from pipeline.formats.unpacking import gunzip
-from pipeline.formats.xml_sheets import is_open_document, read_open_document
 from pipeline.sources.files.extent import finished
 from pipeline.sources.records import Page, Parsed, Reject
 from pipeline.sources.tabular.columns import find_header
@@ -20,10 +20,7 @@ _JSON = re.compile(r'\s*(?:(?://|```).*\s+)?(?:\{\s*["}]|\[\s*(?:[\[{\]"]|null|$
 _MARKUP = re.compile(r"\s*<(?:[!?]|[\w:-]+(?:>\s*(?:<|$)|\s+[\w:-]+=))")
 _DECLARED = re.compile(r"""<(?:\?xml[^>]*encoding|meta[^>]*charset)=["']?([\w-]+)""", re.IGNORECASE)
 _UNPACK = "Unpack it and name the file or folder that comes out."
-_SOME_UNREAD = (
-    "Some files could not be read as exports, so any bugs in them are missing. The rejects table "
-    "names them; give one by its own path to see how to mend it."
-)
+_WHOLE_FILE = ", so any bugs in this file are missing"
 _OTHER_BINARIES = {
     rb"\xd0\xcf\x11\xe0": ("an old or password-protected Office file", "Save it as xlsx or CSV."),
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": ("a 7z, rar or zstd archive", _UNPACK),
@@ -37,7 +34,7 @@ def parse_any(page: Page) -> Parsed:
     except NotAnExportError as error:
         if not page.context.get("in_folder"):
             raise
-        return Parsed(rejects=[Reject(None, "", error.reason)], warnings=[_SOME_UNREAD])
+        return Parsed(rejects=[Reject(None, "", error.reason + _WHOLE_FILE)])
     return finished(parsed, page)
 
 
@@ -45,8 +42,6 @@ def _parse(page: Page) -> Parsed:
     if is_archive(page.body):  # importing unpacks one, unless it lies in another or is damaged
         read_members(page.body, page.name)
         raise NotAnExportError(page.name, "it is an archive that was not unpacked", _UNPACK)
-    if is_open_document(page.body):
-        return parse_sheets(read_open_document(page.body, page.name), page)
     if page.body.startswith(b"PK\x03\x04"):
         from pipeline.formats.workbook import read_sheets
 
@@ -56,7 +51,7 @@ def _parse(page: Page) -> Parsed:
     head = _head(page)
     if _JSON.match(head):
         from pipeline.sources.files.json_exports import parse_json as parse
-    elif _MARKUP.match(head):
+    elif _MARKUP.match(head) or re.match(BROWSERS_REMARK, head.encode()):
         from pipeline.sources.files.markup import parse_markup as parse
     else:
         return parse_delimited(page)

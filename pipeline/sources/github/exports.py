@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from pipeline.sources.declaration import Exports, JsonItem
+from pipeline.sources.declaration import ROUND_CAPS, Exports, JsonItem
 from pipeline.sources.github.replies import read_issues
 from pipeline.sources.json_items import in_project, is_instant
 from pipeline.sources.records import Page, Parsed
@@ -71,6 +71,9 @@ _LAYOUT = Layout(
     signs(
         "created_at + state + number, issue_number, labels",
         f"created_at + html_url, state_reason, {_PULL_MARKS}",
+        "state + number, issue_number + labels",
+        "is_pull_request, is_pr",
+        "pull_request + state, status + labels, tags",
     ),
     {
         **GENERIC.headers,
@@ -92,7 +95,7 @@ _LAYOUT = Layout(
 
 EXPORTS = Exports(
     layout=_LAYOUT,
-    caps=(30, 100, 500, 1000, 2000, 5000, 10_000),
+    caps=(30, 100, *ROUND_CAPS),
     json_items=[JsonItem(_is_issue, _read_issues, {"bug_id": "number", "opened_at": "created_at"})],
     json_rewrite=_as_rest,
 )

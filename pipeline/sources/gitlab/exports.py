@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.sources.declaration import Exports, JsonItem
+from pipeline.sources.declaration import ROUND_CAPS, Exports, JsonItem
 from pipeline.sources.gitlab.replies import read_issues
 from pipeline.sources.json_items import in_project, is_instant
 from pipeline.sources.records import Page, Parsed
@@ -43,6 +43,6 @@ _LAYOUT = Layout(
 
 EXPORTS = Exports(
     layout=_LAYOUT,
-    caps=(20, 100, 1000, 10_000),
+    caps=(20, 100, *ROUND_CAPS),
     json_items=[JsonItem(_is_issue, _read_issues, {"bug_id": "iid", "opened_at": "created_at"})],
 )

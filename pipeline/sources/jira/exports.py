@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from pipeline.errors import InputError
 from pipeline.formats.cells import change_each, change_where
 from pipeline.formats.spellings import fold
-from pipeline.sources.declaration import Exports, JsonItem
+from pipeline.sources.declaration import ROUND_CAPS, Exports, JsonItem
 from pipeline.sources.jira.languages import LANGUAGES
 from pipeline.sources.jira.replies import read_issues
 from pipeline.sources.jira.saved_markup import read_page, read_rss
@@ -95,5 +95,5 @@ EXPORTS = Exports(
     ],
     xml_roots={"rss": read_rss},
     web_page=read_page,
-    caps=(500, 1000, 2000, 3000, 5000, 10_000),
+    caps=(3000, *ROUND_CAPS),
 )

@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.sources.declaration import Exports
+from pipeline.sources.declaration import ROUND_CAPS, Exports
 from pipeline.sources.tabular.layouts import Fields, Layout, headers, signs, split_labels
 from pipeline.sources.words import Words, meanings
 
@@ -30,7 +30,8 @@ def _normalise(fields: Fields) -> None:
         known = pc.index_in(pc.ascii_lower(fields["is_complete"]), pa.array(["false", "true"]))
         fields["is_open"] = pc.equal(known, 0)
     if "duplicate_of" in fields:
-        fields["resolution"] = pc.if_else(pc.equal(fields["duplicate_of"], ""), "", "duplicate")
+        is_own = pc.equal(fields["duplicate_of"], "")
+        fields["resolution"] = pc.if_else(is_own, fields.get("resolution", ""), "duplicate")
 
 
 EXPORTS = Exports(
@@ -55,5 +56,5 @@ EXPORTS = Exports(
         normalise=_normalise,
         expected={"status": "status", "severity": "importance"},
     ),
-    caps=(75, 300),
+    caps=(75, 300, *ROUND_CAPS),
 )

@@ -46,7 +46,8 @@ def _normalise(fields: Fields) -> None:
     if "status" in fields:  # such as closed-wont-fix
         both = pc.extract_regex(fields["status"], r"^(?P<state>open|pending|closed)-?(?P<how>.*)")
         fields["is_open"] = pc.not_equal(pc.struct_field(both, "state"), "closed")
-        fields["resolution"] = pc.if_else(fields["is_open"], "", pc.struct_field(both, "how"))
+        how = pc.if_else(fields["is_open"], "", pc.struct_field(both, "how"))
+        fields.setdefault("resolution", how)
 
 
 EXPORTS = Exports(

@@ -63,6 +63,8 @@ def effects(fields: Collection[str], present: Collection[str]) -> dict[str, str]
     }
     if not has_state:
         costs["status"] = costs["closed_at"] = _NOTHING_CLOSES
+    if "kind" in present:  # which tells features from bugs as well
+        del costs["severity"]
     return {name: cost for name, cost in costs.items() if name in fields and name not in present}
 
 

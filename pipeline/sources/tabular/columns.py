@@ -1,16 +1,17 @@
 """Find a table's header, and the column of each field in it."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from pipeline.formats.spellings import fold
 from pipeline.sources.records import Page
+from pipeline.sources.tabular.forges import tells_pulls_from_issues
 from pipeline.sources.tabular.header_words import hint_of
-from pipeline.sources.tabular.layouts import GENERIC, Layout, all_layouts
+from pipeline.sources.tabular.layouts import GENERIC, all_layouts
 from pipeline.sources.tabular.refusals import incomplete, refuse_absent
-from pipeline.sources.tabular.roles import Columns, infer_roles, is_of_bugs
+from pipeline.sources.tabular.roles import MOST_COLUMNS, Columns, infer_roles, is_of_bugs
 from pipeline.sources.tabular.values import Rows, Sample, looks_dated
 
 T = TypeVar("T")
@@ -28,27 +29,32 @@ def find_header(
 
     `below` gives the first rows under a candidate. Without it, only known headers count.
     """
-    nearest: tuple[T, Columns] | None = None
+    nearest: tuple[T, Sequence[str], Columns] | None = None
     best = (-1, 0)
     for key, cells in candidates:
-        named = _match(cells, page, tracker)
+        # Only the first row, and the one that is chosen, are worth matching in all their width.
+        named = _match(cells[:MOST_COLUMNS] if nearest else cells, page, tracker)
         if {"bug_id", "opened_at"} <= named.places.keys():
-            nearest = key, named
+            nearest = key, cells, named
             break
         is_row = "opened_at" not in named.places and any(map(looks_dated, cells[:_TELLING_CELLS]))
         if not is_row and (likeness := _likeness(named)) > best:
-            nearest, best = (key, named), likeness
+            nearest, best = (key, cells, named), likeness
     if nearest is None:
         raise incomplete(None, page)
-    key, columns = nearest
+    key, cells, columns = nearest
+    if len(cells) > len(columns.header):
+        columns = _match(cells, page, tracker)
     if below is None:
         is_complete = {"bug_id", "opened_at"} <= columns.places.keys()
     else:
         sample = Sample(below(key))
         alone = not (page.context.get("in_folder") or page.context.get("among_tables"))
         is_free = columns.layout is GENERIC and "layouts" not in page.context
-        if is_free and (owner := _by_address(columns.header, sample)):
-            columns = _match(columns.header, page, owner.tracker)
+        if is_free and (sign := next(_forge_signs(columns.header, sample), None)):
+            owner, field, place = sign
+            columns = _match(columns.header, page, owner)
+            columns.places.setdefault(field, [place])
         columns = _inferred(columns, sample, page, alone=alone)
         is_complete = is_of_bugs(columns, sample, alone=alone)
     if not is_complete:
@@ -87,6 +93,7 @@ def _match(header: Sequence[str], page: Page, tracker: str | None) -> Columns:
         exact = [place for place, cell in enumerate(header) if cell.strip() == name]
         if found := exact or places_of(fold(name)):
             places[field] = found
+            places.pop(layout.stand_ins.get(field, ""), None)
         else:
             absent[field] = name
     return Columns(header, layout, places, absent)
@@ -102,18 +109,18 @@ def _inferred(named: Columns, sample: Sample, page: Page, *, alone: bool) -> Col
     return replace(columns, filing_rivals=()) if is_settled else columns
 
 
-def _by_address(header: Sequence[str], sample: Sample) -> Layout | None:
-    """The tracker that a column of links leads to."""
-    hints = map(hint_of, header[:_TELLING_CELLS])
-    links = [place for place, hint in enumerate(hints) if hint and hint.field == "url"]
-    # Links to pull requests alone are the bugs' fixes.
-    links = [at for at in links if any("/issues/" in link for link in sample.filled(at))]
-    for layout in all_layouts().values():
-        if layout.address and any(
-            sample.matches(place, layout.address) and sample.is_full(place) for place in links
-        ):
-            return layout
-    return None
+def _forge_signs(header: Sequence[str], sample: Sample) -> Iterator[tuple[str, str, int]]:
+    """The tracker that a column's values betray, with that column's field and place."""
+    for place, hint in enumerate(map(hint_of, header[:_TELLING_CELLS])):
+        cells = sample.filled(place)
+        # Links to pull requests alone are the bugs' fixes.
+        if any("/issues/" in cell for cell in cells) and sample.is_full(place):
+            is_own = (hint and hint.field == "url") or sample.ends_in_ids(place)
+            for layout in all_layouts().values():
+                if is_own and layout.address and sample.matches(place, layout.address):
+                    yield layout.tracker, "url", place
+        elif tells_pulls_from_issues(cells):
+            yield "github", "kind", place
 
 
 def _likeness(columns: Columns) -> tuple[int, int]:

@@ -16,6 +16,11 @@ _PULL_KINDS = {"pr", "pull", "pullrequest", "mr", "mergerequest"}
 _YES = pa.array(["true", "t", "yes", "y", "1", "1.0"])
 
 
+def tells_pulls_from_issues(cells: list[str]) -> bool:
+    kinds = {fold(cell[:20]) for cell in set(cells)}
+    return kinds - _PULL_KINDS == {"issue"} and len(kinds) > 1
+
+
 def normalise_forge(fields: Fields) -> None:
     split_labels(fields)
     if "project" in fields:

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from pipeline.formats.spellings import fold
-from pipeline.sources.tabular.layouts import GENERIC, all_layouts
+from pipeline.sources.tabular.layouts import GENERIC, all_layouts, headers
 
 _LONGEST = 60
 _BUG = "bug|issue|ticket|defect|workitem|item|report|problem|case|incident|fault|task"
@@ -56,7 +56,8 @@ _PATTERNS = {
     ),
     Hint("status", 0): _named("(?:status|state)(?:category)?"),
     Hint("resolution", 0): _named(
-        "resolution(?:type|status|category)?|(?:state|close|closed|closing|closure|resolved)reason"
+        "resolution(?:type|status|category|code)?"
+        "|(?:state|close|closed|closing|closure|resolved)(?:reason|code)"
     ),
     Hint("kind", 1): "(?:bug|defect|fault|problem)(?:type|kind)",
     Hint("kind", 0): _named(f"(?:type|kind)(?:of(?:{_BUG}))?"),
@@ -70,8 +71,8 @@ _PATTERNS = {
     Hint("version", 1): _named("version|foundin|affectedrelease"),
     Hint("os", 0): _named("os|opsys|operatingsystem"),
     Hint("title", 0): _named("title|summary|subject|headline|synopsis|shortdesc(?:ription)?"),
-    Hint("labels", 0): _named("label"),
-    Hint("labels", 1): _named("tag"),
+    Hint("labels", 0): _named("labels?"),
+    Hint("labels", 1): _named("tags?"),
     Hint("reporter", 0): _named(
         "(?:reporter|author|creator|submitter|(?:created|reported|opened|submitted|raised)by)"
         "(?:login)?|userlogin"
@@ -79,6 +80,14 @@ _PATTERNS = {
     Hint("assignee", 0): _named("(?:assignee|assignedto)(?:login)?"),
     Hint("url", 0): _named("(?:html|web)?(?:url|link)"),
 }
+# What people call these dates in tables of their own, in the trackers' other languages.
+_OWN_WORDS = headers(
+    opened_at="Gemeldet am, Erfasst am, Eröffnet am, Meldedatum, Erstelldatum, Date d'ouverture,"
+    " Date de signalement, Fecha de alta, Fecha de apertura, Fecha de reporte, Data de abertura,"
+    " Data di apertura, Дата открытия, Дата регистрации, 提交时间, 提交日期, 起票日, 報告日",
+    closed_at="Behoben am, Abschlussdatum, Date de clôture, Date de fermeture, Fecha de cierre,"
+    " Data de fechamento, Data di chiusura, Дата закрытия, 关闭时间, 关闭日期, 完了日",
+)
 _COMPILED = {hint: re.compile(pattern) for hint, pattern in _PATTERNS.items()}
 
 
@@ -94,7 +103,7 @@ def hint_of(heading: str) -> Hint | None:
 @cache
 def translated_headers() -> dict[str, Hint]:
     """A table of one's own may borrow any tracker's words."""
-    hints: dict[str, Hint] = {}
+    hints = {name: Hint(field, 0) for field, names in _OWN_WORDS.items() for name in names}
     for layout in all_layouts().values():
         for language in layout.languages.values():
             for field in filter(GENERIC.headers.__contains__, language.headers):

@@ -39,6 +39,8 @@ class Layout:
     languages: Mapping[str, Language] = field(default_factory=dict)  # by code, such as "de"
     # The fields that its figures depend on, each with the header to ask for when it is missing.
     expected: Mapping[str, str] = field(default_factory=dict)
+    # For a field, the other one that `normalise` prefers, unless `columns` names the first.
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
     address: str | None = None  # a pattern of its bugs' web addresses, which is a sign too
     unresolved: str = ""
     date_order: str | None = None

@@ -11,7 +11,7 @@ from pipeline.sources.tabular.values import Sample
 
 _OF_A_BUG = {"title", "status", "resolution", "severity", "kind", "closed_at"}
 _COUNTS = {"count", "counts", "bugs", "total", "n", "failures", "reports", "opened", "closed"}
-_MOST_COLUMNS = 2000  # that are searched
+MOST_COLUMNS = 2000  # that are searched
 _MOST_DATES = 20  # columns whose dates are read to settle one field
 _NO_FILING = ("start", "due", "end", "target", "release", "plan", "deadline", "last", "month")
 
@@ -62,9 +62,11 @@ def is_of_bugs(columns: Columns, sample: Sample, *, alone: bool) -> bool:
     if "bug_id" in places:
         is_stated = columns.inferred.isdisjoint({"bug_id", "opened_at"})
         return is_stated or (sample.is_distinct(places["bug_id"][0]) and (alone or telling > 0))
+    if "url" in places and columns.layout.address:  # the link holds the id
+        return sample.is_distinct(places["url"][0])
     counts = (
         fold(heading) in _COUNTS and sample.matches(place, r"\d{1,6}")
-        for place, heading in enumerate(columns.header[:_MOST_COLUMNS])
+        for place, heading in enumerate(columns.header[:MOST_COLUMNS])
     )
     hint = hint_of(columns.heading("opened_at"))
     is_plain = "opened_at" not in columns.inferred or bool(hint and not hint.weak)
@@ -77,7 +79,7 @@ class _Search:
         self.places = dict(named.places)
         # What a tracker's layout leaves out, its tables have no sound column for.
         self._fields = {*self._layout.headers, "closed_at"} - named.absent.keys()
-        self._hints = dict(enumerate(map(hint_of, named.header[:_MOST_COLUMNS])))
+        self._hints = dict(enumerate(map(hint_of, named.header[:MOST_COLUMNS])))
 
     def free(self) -> list[int]:
         used = {place for places in self.places.values() for place in places}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -16,10 +17,12 @@ from pipeline.sources.tabular.fields import ids_from_content, plain_id, read_fie
 from pipeline.sources.tabular.layouts import ESTIMATED_CLOSINGS, Fields, last_changed_headers
 from pipeline.sources.tabular.roles import Columns
 from pipeline.sources.tabular.times import read_dates
+from pipeline.sources.words import SHARED
 
 _ID = re.compile(r"(?:[A-Z][A-Z0-9_]{0,30}-?)?\d{1,12}")  # safe to publish: it is nobody's name
 _LIKE_FOOTER = "it has a filing date, but looks like a footer"
 _CHUNK = 2**16
+_FEWEST_OPEN = 3  # fewer may all have been reopened
 _DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d")
 
 
@@ -91,7 +94,16 @@ def _exactness(fields: Fields, columns: Columns, page: Page) -> bool | pa.Chunke
         return stated == "exact"
     if "closed_at_quality" in fields:
         return pc.not_equal(pc.ascii_lower(fields["closed_at_quality"]), "estimated")
-    return heading not in ESTIMATED_CLOSINGS
+    return heading not in ESTIMATED_CLOSINGS and not _dates_open_bugs(fields)
+
+
+def _dates_open_bugs(fields: Fields) -> bool:
+    """A closing date that every open bug has too is their last change under another name."""
+    if fields["closed_at"].null_count or "status" not in fields:
+        return False
+    words, counts = (each.to_pylist() for each in pc.value_counts(fields["status"]).flatten())
+    is_open = (SHARED.statuses.get(fold(word or "")) == "open" for word in words)
+    return bool(sum(compress(counts, is_open)) >= _FEWEST_OPEN)
 
 
 def _faults(fields: Fields, of_dates: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

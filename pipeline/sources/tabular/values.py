@@ -82,6 +82,12 @@ class Sample:
         cells = self.filled(place)
         return _most(sum(bool(re.fullmatch(pattern, cell)) for cell in cells), len(cells))
 
+    def ends_in_ids(self, place: int) -> bool:
+        """Whether a column's links end in a number that their own row has too."""
+        rows = [row for row in self._rows if place < len(row)]
+        own = sum((row[place] or "").rpartition("/")[2] in row for row in rows if row[place])
+        return _most(own, len(rows))
+
     def speaks_of(self, place: int, field: str) -> bool:
         """Whether its words are mostly known ones of a type or a severity."""
         known = _all_words().kinds if field == "kind" else _all_words().severities

@@ -1,6 +1,6 @@
 """Trac's queries and reports as CSV, and its table of tickets."""
 
-from pipeline.sources.declaration import Exports
+from pipeline.sources.declaration import ROUND_CAPS, Exports
 from pipeline.sources.tabular.layouts import Layout, headers, signs
 from pipeline.sources.words import Words, meanings
 
@@ -39,5 +39,5 @@ EXPORTS = Exports(
         "In Trac's query add the column Created",
         expected={"status": "status", "resolution": "resolution", "kind": "type"},
     ),
-    caps=(100, 500, 1000),
+    caps=(100, *ROUND_CAPS),
 )

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from pipeline.sources.declaration import Exports
+from pipeline.sources.declaration import ROUND_CAPS, Exports
 from pipeline.sources.tabular.layouts import Fields, Layout, headers, signs, split_labels
 from pipeline.sources.words import Words, meanings
 
@@ -69,5 +69,5 @@ EXPORTS = Exports(
         expected={"status": "State", "kind": "Type", "closed_at": "Resolved"},
     ),
     json_rewrite=_with_custom_fields,
-    caps=(42, 100, 500, 1000, 10_000),
+    caps=(42, 100, *ROUND_CAPS),
 )

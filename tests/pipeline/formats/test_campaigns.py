@@ -1,4 +1,6 @@
 import gzip
+import io
+import zipfile
 
 import openpyxl
 import pytest
@@ -129,7 +131,7 @@ def test_each_sheet_is_a_series_and_a_faulty_one_is_named(tmp_path, caplog):
         ("T,FC\n1,3\n2,1,7\n", "3 cells where the header has 2"),
         ("FC,CFC\n3,3\n2,6\n", "the count is 2, but the cumulative one rises by 3"),
         ("FC,E\n3,1\n2,\n", "line 3: E is empty"),
-        ("time,fault\n1,4\n2,3\n3,1\n4,0\n", "Call it `T`"),
+        ("time,fault\n2,4\n4,3\n6,1\n8,0\n", "Call it `T`"),
         ("FC,fault\n1,1\n", "both `FC` and `fault`"),
         ("IF\n" + "1\n" * 20_001, "over the limit of 20,000"),
     ],
@@ -161,3 +163,45 @@ def test_the_other_tools_layouts(name, expected):
         )
         for one in found
     ] == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "covariates"),
+    [
+        ("", ["column 3", "column 4", "column 5"]),
+        ("time,kVec,,,\n", ["column 3", "column 4", "column 5"]),
+        ("Time,Failures,E,F,C\n", ["E", "F", "C"]),
+        ("Week,Defects,E,F,C\n", ["E", "F", "C"]),
+    ],
+)
+def test_a_first_column_that_numbers_the_periods_is_no_covariate(tmp_path, header, covariates):
+    (found,) = read(tmp_path, f"{header}1,2,.5,1,7\n2,9,3,1,6\n3,4,2,0,8\n4,0,1,2,5\n")
+    assert list(found.campaign.counts) == [2, 9, 4, 0]
+    assert list(found.campaign.times) == [1, 2, 3, 4]
+    assert list(found.covariates) == covariates
+
+
+def zipped(members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("heading", ["FC", "count"])
+def test_counts_in_an_open_document_or_an_archive(tmp_path, heading):
+    cells = (
+        f"<t:table-row><t:table-cell><t:p>{x}</t:p></t:table-cell></t:table-row>"
+        for x in (heading, 4, 1)
+    )
+    sheet = f'<t:d xmlns:t="t"><t:table t:name="Rig">{"".join(cells)}</t:table></t:d>'
+    ods = zipped(
+        {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": sheet}
+    )
+    plain = f"{heading}\n4\n1\n"
+    for content in (ods, zipped({"a/rig.csv": plain, "__MACOSX/a/._rig.csv": "\0"})):
+        (found,) = read(tmp_path, content)
+        assert list(found.campaign.counts) == [4, 1]
+    with pytest.raises(InputError, match="holds 2 files"):
+        read(tmp_path, zipped({"a.csv": plain, "b.csv": plain}))

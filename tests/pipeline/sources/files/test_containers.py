@@ -1,6 +1,7 @@
 """The same issues mean the same, whatever holds them."""
 
 import bz2
+import gzip
 import io
 import json
 import lzma
@@ -228,6 +229,12 @@ def test_an_archive_is_read_like_a_folder(tmp_path, archive):
 )
 def test_damaged_containers(tmp_path, content, cause):
     assert cause in mine_of(tmp_path, {"a": content}, "exports/a").attempt().error
+
+
+def test_packed_members_share_their_archives_limit():
+    member = gzip.compress(bytes(12 << 20))  # alone it is allowed
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        parse(zipped(a=member, b=member, c=member))
 
 
 def test_containers_that_unpack_beyond_the_limit(tmp_path):

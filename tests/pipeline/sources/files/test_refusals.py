@@ -52,7 +52,8 @@ def test_no_export_is_an_error_by_itself_and_a_reject_in_a_folder(cause):
     [reject] = parsed.rejects
     assert cause in reject.reason
     assert "Ada" not in reject.reason
-    assert parsed.warnings
+    assert reject.reason.endswith("bugs in this file are missing")
+    assert not parsed.warnings  # the one on rejects says it
 
 
 @pytest.mark.parametrize(
