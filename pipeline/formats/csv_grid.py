@@ -207,6 +207,8 @@ def _sort_lines(lines: Lines, table: _Table) -> _Sorting:
         if row.unclosed or swallows:
             row = splitter.split(lines.text, start, stop)
         resume = lines.index_at(row.end)
+        if len(row.cells) == 1 and not row.unclosed:  # a spreadsheet took the row for one cell
+            row = row._replace(cells=splitter.split(row.cells[0].encode()).cells)
         if row.unclosed:
             sorting.odd.append(OddRow(index + 1, row.cells, "a quote is opened and never closed"))
         elif len(row.cells) == width:

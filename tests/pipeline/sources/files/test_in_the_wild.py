@@ -126,3 +126,8 @@ def test_a_very_wide_header_below_a_title_is_matched_whole():
     filler = ",".join(f"c{number}" for number in range(2500))
     parsed = parse(f"Our, bugs\nid,opened,{filler},status\n7,{DAY},{filler},fixed\n")
     assert parsed.records["status"].to_pylist() == ["fixed"]
+
+
+def test_a_row_that_a_spreadsheet_quoted_as_one_cell():
+    text = f'id,title,opened\n1,Leak,{DAY}\n"2,""Lid, """"hot"""" too"",{DAY}"\n'
+    assert bugs(text)["2"]["title"] == 'Lid, "hot" too'
