@@ -2,14 +2,16 @@
 
 import re
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
-
-from bs4 import BeautifulSoup, Tag
 
 from pipeline.errors import BrokenReplyError, SourceError
 from pipeline.sources.records import Change, Page, Parsed
 from pipeline.sources.replies import Reply
 from pipeline.sources.walks.isolation import HiddenBugError
+
+if TYPE_CHECKING:
+    from bs4 import BeautifulSoup, Tag
 
 ACTIVITY = "bugzilla/activity"
 
@@ -26,6 +28,8 @@ _UNREADABLE = "A bug's activity page could not be read, so its closing time is e
 def parse_activity(page: Page) -> Parsed:
     """The page's context names the bug."""
     bug_id, zone = page.context["bug_id"], ZoneInfo(page.options.timezone)
+    from bs4 import BeautifulSoup  # slow to load, and few runs need it
+
     table = _table(BeautifulSoup(page.body, "lxml"))
     try:
         return Parsed(histories={bug_id: _changes(table, zone) if table else []})
@@ -57,13 +61,13 @@ class _OtherZoneError(ValueError):
     pass
 
 
-def _table(soup: BeautifulSoup) -> Tag | None:
+def _table(soup: "BeautifulSoup") -> "Tag | None":
     # Before version 5 the table has no id.
     heading = soup.find(lambda tag: tag.name == "th" and tag.get_text(strip=True) == "Removed")
     return soup.select_one("table#bug_activity") or (heading and heading.find_parent("table"))
 
 
-def _changes(table: Tag, zone: ZoneInfo) -> list[Change]:
+def _changes(table: "Tag", zone: ZoneInfo) -> list[Change]:
     changes, at = [], None
     for row in table.find_all("tr"):
         cells = [" ".join(cell.get_text().split()) for cell in row.find_all("td")]
