@@ -56,7 +56,7 @@ class _Place:
     leapt: bool = False
     gaps: list[Any] = field(default_factory=list)  # the cursor, and the times on both sides
     paged: bool = False  # the list did not come in one reply
-    shaky: bool = False  # it showed disorder
+    shaky: bool = False  # it showed disorder, or outgrew its total
     done: bool = False
 
 
@@ -92,7 +92,7 @@ class _Walk:
                 # Only the whole list shows whether a gap is a held bug or a new one.
                 self._move_to(_Place(_text(BEGINNING), _text(BEGINNING)))
         place, recorder = self._place, self._recorder
-        if not ((place.paged and (place.shaky or place.total is None)) or self._shortfall()):
+        if not (self._unmet() or (place.paged and (place.shaky or place.total is None))):
             return
         note = partial(recorder.checkpoint, place=asdict(place))
         confirmed = confirm_by_filing(self._listing, recorder, _since(place.start), note)
@@ -164,7 +164,9 @@ class _Walk:
         if place.cursor == place.start:
             place.total = stretch.total
         place.paged |= stretch.pages > 1 or not stretch.ended
-        place.shaky |= stretch.shaky
+        # A bug filed meanwhile would make up for a lost one in the count.
+        is_busy = any((row.changed_at or BEGINNING) >= started_at for row in stretch.rows)
+        place.shaky |= stretch.shaky or (is_busy and place.total is not None)
         place.nameless += sum(row.bug_id is None for row in stretch.rows)
         times = [row.changed_at for row in stretch.rows if row.changed_at or row == GAP]
         gaps = gaps_among([time and _text(time) for time in times], place.cursor)
@@ -190,13 +192,17 @@ class _Walk:
         if place.size == 1 or place.narrow_steps >= STEPS_TO_CLOSE_IN:
             place.size = _PAGE
 
-    def _shortfall(self) -> int:
+    def _unmet(self) -> int:
         place = self._place
         met = self._recorder.listed_count + place.nameless + len(place.gaps)
-        if place.total is not None and met < place.total:
+        return max((place.total or 0) - met, 0)
+
+    def _shortfall(self) -> int:
+        place = self._place
+        if place.total and self._unmet():
             with suppress(BrokenReplyError):  # asked again, as bugs may have been deleted since
                 place.total = min(place.total, self._page_from(place.start, 1).total or 0)
-        return max((place.total or 0) - met, 0)
+        return self._unmet()
 
     def _admit(self, short: int) -> None:
         place, total = self._place, self._place.total or 0

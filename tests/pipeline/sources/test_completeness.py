@@ -118,6 +118,27 @@ def test_what_a_misleading_order_hides_is_found_by_filing(start, name, cap, late
     assert (rig.mined(), is_doubted(rig)) == (rig.truth(), False)
 
 
+@pytest.mark.parametrize("name", ["jira-server", "gitlab"])
+@pytest.mark.parametrize("meanwhile", ["filed", "deleted"])
+def test_a_change_during_the_walk_does_not_make_up_for_a_lost_bug(start, name, meanwhile):
+    rig = start(name, 40)
+    rig.tracker.cap, rig.tracker.filters_by_shown_time = 8, True
+    for number, bug in rig.bugs.items():
+        bug.updated_at = rig.tracker.lagging[number] = at("2021-01-01") + timedelta(hours=number)
+    # The first page ends on two times that hide the ninth bug alone, and leave no disorder.
+    rig.bugs[7].updated_at = rig.bugs[8].updated_at = at("2021-01-01T09:30")
+
+    def change_after_the_first_page(reply):
+        if b"fault 8" in reply.body:
+            rig.fault = lambda reply: reply
+            rig.file() if meanwhile == "filed" else rig.bugs.pop(1)
+        return reply
+
+    rig.fault = change_after_the_first_page
+    rig.mine.refresh()
+    assert rig.truth().keys() <= rig.mined().keys()
+
+
 def is_by_filing(request):
     return "created" in request.value("sort") + request.value("jql")
 
