@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline.formats.cells import is_repeated
 from pipeline.sources.records import RECORD_SCHEMA
 
 _STATE = ["status", "resolution", "is_open"]
@@ -78,7 +79,7 @@ def without_known(fresh: pa.Table, known: pa.Table) -> pa.Table:
     backwards = pc.index_in(fresh["bug_id"], known["bug_id"].combine_chunks()[::-1])
     last = pc.subtract(len(known) - 1, backwards)
     # Rows that share an id within one file are told apart by being in the same file.
-    tells_news = _is_repeated(fresh["bug_id"])
+    tells_news = is_repeated(fresh["bug_id"])
     # A row of each project stays, to show that this export still covers it.
     tells_news[pc.index_in(pc.unique(fresh["project"]), fresh["project"]).to_numpy()] = True
     for name in RECORD_SCHEMA.names:
@@ -86,16 +87,10 @@ def without_known(fresh: pa.Table, known: pa.Table) -> pa.Table:
     return fresh.filter(tells_news)
 
 
-def _is_repeated(bug_ids: pa.ChunkedArray) -> np.ndarray:
-    codes = bug_ids.combine_chunks().dictionary_encode().indices.to_numpy()
-    return np.asarray(np.bincount(codes)[codes] > 1)
-
-
 def _split_repeated(records: pa.Table) -> tuple[pa.Table, pa.Table]:
-    # The usual case, and counting groups is twice as quick as numbering them.
-    if len(records.select(["bug_id"]).group_by("bug_id").aggregate([])) == len(records):
+    repeated = is_repeated(records["bug_id"])
+    if not repeated.any():
         return records, records.slice(0, 0)
-    repeated = _is_repeated(records["bug_id"])
     return records.filter(~repeated), records.filter(repeated)
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.discretise.months import first_days, month_of, months_of
-from pipeline.tables.columns import map_columns
+from pipeline.tables.columns import in_order_of
 from pipeline.tables.core import BREAKDOWN, MONTHLY
 
 _USED = ["project", "component", "severity", "opened_at", "closed_at", "outcome", "excluded_reason"]
@@ -25,8 +25,7 @@ def in_filing_order(bugs: pa.Table) -> pa.Table:
     """By project, then by filing time. A project's rank sorts faster than its name."""
     rank, _ = _ranked(bugs["project"])
     keys = pa.table({"project": rank, "opened_at": bugs["opened_at"], "bug_id": bugs["bug_id"]})
-    order = pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names])
-    return map_columns(bugs, lambda column: column.take(order))
+    return in_order_of(bugs, keys)
 
 
 class Events:

@@ -59,6 +59,8 @@ def change_where(
         return column
     distinct = pc.unique(column.filter(chosen))
     changed = pa.array(map(change, distinct.to_pylist()), pa.string())
+    if changed.equals(distinct):
+        return column
     return pc.coalesce(pc.take(changed, pc.index_in(column, distinct)), column)
 
 
@@ -68,6 +70,20 @@ def change_each(column: pa.ChunkedArray, change: Callable[[str], str]) -> pa.Chu
 
 def replace_part(column: pa.ChunkedArray, old: str, new: str) -> pa.ChunkedArray:
     return pc.replace_substring(column, old, new) if may_hold(column, old) else column
+
+
+def is_repeated(ids: pa.ChunkedArray) -> np.ndarray:
+    """Whether each id is another row's too. Most are numbers, which are quick to sort."""
+    repeated = np.ones(len(ids), bool)
+    is_number = pc.and_(pc.ascii_is_decimal(ids), pc.less_equal(pc.binary_length(ids), 18))
+    if pc.all(is_number, skip_nulls=False).as_py():
+        numbers = ids.cast(pa.int64()).to_numpy()
+        ranked = np.sort(numbers)
+        repeated = np.isin(numbers, ranked[1:][ranked[1:] == ranked[:-1]])
+    # The text decides, since 7 and 007 are two ids.
+    codes = ids.filter(repeated).combine_chunks().dictionary_encode("encode").indices.to_numpy()
+    repeated[repeated.copy()] = np.bincount(codes)[codes] > 1
+    return repeated
 
 
 def join_columns(columns: list[pa.ChunkedArray], separator: str | None) -> pa.ChunkedArray:

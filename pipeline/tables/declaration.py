@@ -11,6 +11,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from pipeline.errors import BugtideError
+from pipeline.formats.cells import is_repeated
+from pipeline.tables.columns import in_order_of
 from pipeline.workspace.layout import check_format
 from pipeline.workspace.storage import file_checksum, replacing
 from pipeline.workspace.versions import FORMAT_VERSION
@@ -79,7 +81,7 @@ class Table:
         )
 
     def sorted(self, table: pa.Table) -> pa.Table:
-        return table.take(pc.sort_indices(table, [(name, "ascending") for name in self.key]))
+        return in_order_of(table, table.select(self.key))
 
     def conform(self, table: pa.Table) -> pa.Table:
         """`table` in the declared schema, NaN made null. Raises ValueError if it breaks a rule."""
@@ -134,6 +136,8 @@ class Table:
 
 
 def _has_repeats(keys: pa.Table) -> bool:
+    if keys.schema.types == [pa.string()]:
+        return bool(is_repeated(keys[0]).any())
     return not _ascends(keys) and len(keys.group_by(keys.column_names).aggregate([])) < len(keys)
 
 

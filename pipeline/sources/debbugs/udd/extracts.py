@@ -3,11 +3,10 @@
 import re
 from functools import partial
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.formats.cells import change_each, change_where, join_columns, may_hold
+from pipeline.formats.cells import change_each, change_where, is_repeated, join_columns, may_hold
 from pipeline.sources.debbugs.fields import resolution, versions
 from pipeline.sources.debbugs.names import source_packages, sources_when_filed
 from pipeline.sources.tabular.layouts import Fields, Layout, headers, signs
@@ -54,7 +53,7 @@ def _fold_joins(fields: Fields) -> None:
     """A join gives a bug a row for each version, tag or partner. Each row gets them all."""
     lists = [name for name in _FROM_SIDE_TABLES if name in fields]
     ids = fields.get("bug_id")
-    if ids is None or not lists or _ascend(ids) or len(pc.unique(ids)) == len(ids):
+    if ids is None or not lists or not is_repeated(ids).any():
         return
     # Rows with another last change are another export of the bug, and must not be mixed in.
     identity = [fields[name] for name in ("bug_id", "opened_at", "updated_at") if name in fields]
@@ -66,13 +65,6 @@ def _fold_joins(fields: Fields) -> None:
     places = pc.index_in(bug, folded["bug"])
     for name in lists:
         fields[name] = pc.binary_join(folded[f"{name}_distinct"], ", ").take(places)
-
-
-def _ascend(ids: pa.ChunkedArray) -> bool:
-    """The usual case, which is far cheaper to see than that no id is repeated."""
-    if not pc.all(pc.ascii_is_decimal(ids)).as_py() or pc.max(pc.binary_length(ids)).as_py() > 18:
-        return False
-    return bool((np.diff(ids.cast(pa.int64()).to_numpy()) > 0).all())
 
 
 def _before_moves(fields: Fields) -> pa.ChunkedArray:
