@@ -96,7 +96,7 @@ def _silence(one: Screened, event: Disturbance) -> str:
     if event.end >= one.observed_until:
         cause = (
             f"Reports stop dead on {start}; about {event.bugs:,} more were due by {end}. It may "
-            "have been exported earlier, or have moved."
+            "have moved or, in a saved file, have been exported earlier."
         )
     else:
         cause = (

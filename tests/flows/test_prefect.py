@@ -172,7 +172,8 @@ def fatal(*_):
     os.kill(os.getpid(), signal.SIGKILL)
 
 if len(sys.argv) > 2:
-    batches.fit_all = fatal
+    assert batches.growth_tables
+    batches.growth_tables = fatal
 main([sys.argv[1], "--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "1",
       "--dashboard-address", "127.0.0.1:0"])
 """
@@ -209,6 +210,7 @@ def test_dask_gives_the_local_results_although_a_worker_is_killed(served, tmp_pa
         finally:
             for process in processes:
                 process.kill()
+                process.wait()
     assert (tmp_path / "died").exists()
     assert len(list((tmp_path / "data" / "snapshots").glob("2*"))) == 3
     assert contents(through_prefect, "*.parquet") == local
