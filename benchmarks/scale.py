@@ -60,6 +60,7 @@ def main(bugs: int = 1_000_000, projects: int = 20_000) -> None:
         pandas, tables = _short_steps(whole)
         small = _refresh(tenth).show("CSV to the published report, a tenth")
         report = _refresh(whole).show("CSV to the published report")
+        _refresh(whole).show("nothing changed")
         delta = _refresh(whole, "changed.csv", "changed.csv").show("100 changes in a new file")
         again = _refresh(whole, "again.csv").show("100 changes in a whole export")
         month = _refresh(whole, "next-month.csv").show("the first refresh of a new month")

@@ -162,9 +162,13 @@ def _counting(mapper: Mapper, batches: Sequence[Batch], progress: Progress) -> I
 
 def _write(staged: Path, results: Results, *, sort: bool) -> None:
     """Empties `results`. Sorted by key, a table's bytes do not depend on how work was split."""
-    for table in (*PROJECT_TABLES, *STUDY_TABLES):
-        if (rows := results.pop(table.name, None)) is not None:
-            table.write(table.sorted(rows) if sort else rows, table_path(staged, table))
+
+    def write(table: Table) -> None:
+        rows = results.pop(table.name)
+        table.write(table.sorted(rows) if sort else rows, table_path(staged, table))
+
+    with ThreadPoolExecutor(2) as pool:  # Parquet is written on one core
+        list(pool.map(write, [t for t in (*PROJECT_TABLES, *STUDY_TABLES) if t.name in results]))
 
 
 def _write_monthly(staged: Path, config: Config, catalogue: Catalogue) -> None:
