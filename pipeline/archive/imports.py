@@ -43,7 +43,7 @@ def import_files(
             if done < _FILES_PER_UPDATE or done % _FILES_PER_UPDATE == 0 or done == len(files):
                 progress.update(f"{archive.name}: reading files", done, len(files))
         batch.bundle_waiting()
-    if not len(archive.table("records")):
+    if archive.is_empty:
         _refuse_emptiness([(page.name, page.parsed) for page in batch.pages])
     for page in batch.in_order():
         entry = journal.append_page(page.format, page.packed.result(), page.name, page.context)

@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict, fields, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -30,6 +31,9 @@ from pipeline.workspace.versions import software
 
 # A whole export that is saved anew every day would otherwise double the cache every day.
 _LARGE_EXPORT = 10_000
+# A large cache is not rewritten for a few small pages, which are quicker to parse again.
+_ROWS_CACHED_PER_PARSED = 50
+_ROWS_AN_ENTRY_COSTS = 500
 _SEQ = pa.field("seq", pa.int64())
 _TEXT = pa.string()
 SCHEMAS = {
@@ -70,7 +74,12 @@ class ParsedArchive:
             [source.kind, asdict(self.options), self.people.fingerprint, software()]
         )
         self._parts: dict[str, list[pa.Table]] = {kind: [] for kind in SCHEMAS}
-        self._parsed = self._cached = 0
+        self._unread: dict[str, Path] = {}  # the cache's files, which come before the parts
+        self._parsed = self._cached_rows = self._uncached_rows = 0
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._cached_rows or any(map(len, self._parts["records"])))
 
     def identity(self) -> dict[str, Any]:
         """What tells the committed part of this archive from any other."""
@@ -96,6 +105,7 @@ class ParsedArchive:
     def add(self, entry: Entry, parsed: Parsed) -> None:
         seq = entry["seq"]
         records = parsed.records
+        self._uncached_rows += _ROWS_AN_ENTRY_COSTS + len(records) + len(parsed.rejects)
         if self.is_saved and len(records) >= _LARGE_EXPORT:
             records = without_known(records, self.table("records"))
         if len(records):
@@ -119,13 +129,15 @@ class ParsedArchive:
         self._parsed = seq
 
     def table(self, kind: str) -> pa.Table:
+        if path := self._unread.pop(kind, None):
+            self._parts[kind].insert(0, feather.read_table(path))
         parts = self._parts[kind] or [SCHEMAS[kind].empty_table()]
         whole = in_one_chunk(pa.concat_tables(parts))
         self._parts[kind] = [whole]
         return whole
 
     def save(self) -> None:
-        if self._parsed == self._cached:
+        if self._uncached_rows * _ROWS_CACHED_PER_PARSED <= self._cached_rows:
             return
         checksums = {}
         for kind in SCHEMAS:
@@ -134,14 +146,15 @@ class ParsedArchive:
                 # In one chunk, so that reading it back needs no further copy.
                 feather.write_feather(rows, draft, compression="lz4", chunksize=len(rows) + 1)
                 checksums[kind] = file_checksum(draft)
+        self._cached_rows, self._uncached_rows = len(self.table("records")), 0
         index = {
             "settings": self._settings,
             "entries": self._parsed,
+            "records": self._cached_rows,
             "chain": self.journal.chain(self._parsed),
             "checksums": checksums,
         }
         write_json(self._folder / "index.json", index)
-        self._cached = self._parsed
 
     def _replay(self, entry: Entry) -> Parsed:
         if entry["kind"] == "page":
@@ -160,10 +173,10 @@ class ParsedArchive:
         if (
             index.get("settings") == self._settings
             and isinstance(length, int)
+            and isinstance(index.get("records"), int)
             and length <= len(self.journal.entries)
             and index.get("chain") == self.journal.chain(length)
             and index.get("checksums")
             == {kind: path.exists() and file_checksum(path) for kind, path in paths.items()}
         ):
-            self._parts = {kind: [feather.read_table(path)] for kind, path in paths.items()}
-            self._parsed = self._cached = length
+            self._unread, self._parsed, self._cached_rows = paths, length, index["records"]
