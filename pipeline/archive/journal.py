@@ -37,7 +37,7 @@ class Packed(NamedTuple):
 
 
 def pack(body: bytes) -> Packed:
-    content = igzip.compress(body, mtime=0)  # plain gzip, made several times faster
+    content = igzip.compress(body, 1, mtime=0)  # plain gzip, made several times faster
     return Packed(content, checksum(body), checksum(content))
 
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.errors import BugtideError
+from pipeline.formats.cells import may_hold
 from pipeline.workspace.layout import Workspace
 from pipeline.workspace.storage import checksum, write_bytes
 
@@ -66,6 +67,8 @@ class People:
 
     def mask_known(self, texts: pa.ChunkedArray, hashes: pa.ChunkedArray) -> pa.ChunkedArray:
         """Blank the addresses of the people in `hashes`. A name like getty@tty1.service stays."""
+        if not may_hold(texts, "@"):
+            return texts
         suspect = pc.fill_null(pc.match_substring(texts, "@"), False).combine_chunks()
         candidates = texts.filter(suspect).to_pylist()
         if not candidates:
