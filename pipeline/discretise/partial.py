@@ -33,7 +33,8 @@ def partial_exports(state: ArchiveState, bugs: pa.Table) -> list[dict[str, Any]]
     if not extents or not len(bugs):
         return []
     one_sided = list(_one_sided(bugs)) or list(_hidden_by_default(state.bugs, extents))
-    findings = [*_capped(extents), *_short_of_total(extents, state), *one_sided]
+    capped = _capped([extent for extent in extents if not extent.get("goes_on")])
+    findings = [*_without_last_page(extents), *capped, *_short_of_total(extents, state), *one_sided]
     everyone = set(pc.unique(bugs["project"]).to_pylist()) if findings else set()
     return [
         {"kind": "partial-export", "project": project, "cause": cause, "message": message}
@@ -65,6 +66,23 @@ def _capped(extents: list[Extent]) -> Iterator[Finding]:
                 "rest too."
             )
             yield "cap", projects, message
+
+
+def _without_last_page(extents: list[Extent]) -> Iterator[Finding]:
+    ends = [extent for extent in extents if not extent.get("goes_on")]
+    ended = _projects(ends)  # None where they may be of any project
+    pages = [
+        extent
+        for extent in extents
+        if extent.get("goes_on") and not extent["total"]
+        if not ends or (ended and set(ended).isdisjoint(extent["projects"] or ended))
+    ]
+    if pages:
+        message = (
+            f"The search goes on after {_names(pages)}, and its last page is missing, so the "
+            "counts are too low. Save the other pages too."
+        )
+        yield "pages-short", _projects(pages), message
 
 
 def _short_of_total(extents: list[Extent], state: ArchiveState) -> Iterator[Finding]:

@@ -11,6 +11,7 @@ from pipeline.sources.tabular.fields import with_plain_names
 from pipeline.sources.tabular.rows import name_project
 
 _MOST_PROJECTS = 50
+_OF_EXTENT = ("search-total", "cut-list", "next-page")
 
 
 def finished(parsed: Parsed, page: Page, *, is_export: bool = True) -> Parsed:
@@ -25,7 +26,7 @@ def _facts(parsed: Parsed, *, is_export: bool) -> list[Fact]:
     if not len(records):
         return list(parsed.facts)
     totals = [fact.value["total"] for fact in parsed.facts if fact.kind == "search-total"]
-    facts = [fact for fact in parsed.facts if fact.kind not in ("search-total", "cut-list")]
+    facts = [fact for fact in parsed.facts if fact.kind not in _OF_EXTENT]
     tracker, projects = records["tracker"][0].as_py(), pc.unique(records["project"])
     is_named = len(projects) <= _MOST_PROJECTS and all(projects.to_pylist())
     extent = {
@@ -33,6 +34,7 @@ def _facts(parsed: Parsed, *, is_export: bool) -> list[Fact]:
         "rows": len(records) + len(parsed.rejects) if is_export else None,
         "rejected": len(parsed.rejects),
         "is_cut": any(fact.kind == "cut-list" for fact in parsed.facts),
+        "goes_on": any(fact.kind == "next-page" for fact in parsed.facts),
         "total": max(totals, default=None),
         "projects": sorted(projects.to_pylist()) if is_named else None,
     }

@@ -26,6 +26,7 @@ class Items:
     unit: str = "record"
     rejects: list[Reject] = field(default_factory=list)
     promised: int = 0  # the total that a page of search results states
+    goes_on: bool = False  # the last page says that there is another
 
 
 def read_items(page: Page) -> Items:
@@ -47,7 +48,7 @@ def only_item(document: Any) -> dict[str, Any] | None:
     """The bug of a document that holds one, and is no page of a search."""
     found = list(_unwrap(document, items := Items(), _MOST_WRAPPED))
     is_one = len(found) == 1 and isinstance(found[0], dict) and items.promised <= 1
-    return found[0] if is_one else None
+    return found[0] if is_one and not items.goes_on else None
 
 
 def _unwrap(value: Any, items: Items, depth: int) -> Iterator[Any]:
@@ -76,11 +77,19 @@ def _inner(value: dict[str, Any], items: Items) -> Any:
             if not total and value.get("count") != len(listed):  # else it counts just this page
                 total = value.get("count")
             items.promised = max(items.promised, total if isinstance(total, int) else 0)
+            items.goes_on = _has_next_page(value)
             faults = value.get("faults")  # Bugzilla's list of the ids that it would not give
             return listed + faults if isinstance(faults, list) else listed
     if len(value) == 1 and isinstance(only := value.get("issue", value.get("ticket")), dict):
         return only
     return next((value[key] for key in _WRAPPERS if _is_wrapper(value.get(key))), None)
+
+
+def _has_next_page(page: dict[str, Any]) -> bool:
+    """As Jira Cloud, Launchpad and GraphQL say it, which state no total."""
+    info = page.get("pageInfo")
+    is_told = isinstance(info, dict) and info.get("hasNextPage")
+    return bool(is_told or page.get("nextPageToken") or page.get("next_collection_link"))
 
 
 @cache

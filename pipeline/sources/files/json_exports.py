@@ -9,7 +9,7 @@ from pipeline.formats.faults import NotAnExportError
 from pipeline.formats.spellings import fold
 from pipeline.sources.declaration import JsonItem
 from pipeline.sources.files.json_envelopes import Items, read_items
-from pipeline.sources.records import Page, Parsed, Reject, combine, search_total
+from pipeline.sources.records import Fact, Page, Parsed, Reject, combine, search_total
 from pipeline.sources.registry import trackers
 from pipeline.sources.tabular.fields import plain_id
 from pipeline.sources.tabular.json_rows import apply_columns, keys_of, read_flat
@@ -33,9 +33,10 @@ def parse_unwrapped(items: Items, page: Page) -> Parsed:
         _read(shapes, kind, group, items.unit, page)
         for kind, group in _groups(items, shapes, page).items()
     ]
-    if items.rejects or items.promised:
-        totals = [search_total(items.promised)] if items.promised else []
-        parts.append(Parsed(rejects=items.rejects, facts=totals))
+    facts = [search_total(items.promised)] if items.promised else []
+    facts += [Fact("next-page", {})] if items.goes_on else []
+    if items.rejects or facts:
+        parts.append(Parsed(rejects=items.rejects, facts=facts))
     return combine(parts)
 
 

@@ -29,9 +29,6 @@ def _normalise(fields: Fields) -> None:
     if "is_complete" in fields:
         known = pc.index_in(pc.ascii_lower(fields["is_complete"]), pa.array(["false", "true"]))
         fields["is_open"] = pc.equal(known, 0)
-    if "duplicate_of" in fields:
-        is_own = pc.equal(fields["duplicate_of"], "")
-        fields["resolution"] = pc.if_else(is_own, fields.get("resolution", ""), "duplicate")
 
 
 EXPORTS = Exports(

@@ -114,6 +114,7 @@ GENERIC = Layout(
         severity="severity",
         status="status, state, outcome",
         resolution="resolution",
+        duplicate_of="duplicate_of, is_duplicate, dup_of, dupe_of, dup_id",
         kind="kind, type",
         labels="labels",
         reporter="reporter",

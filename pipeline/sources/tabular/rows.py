@@ -21,6 +21,9 @@ from pipeline.sources.words import SHARED
 
 _ID = re.compile(r"(?:[A-Z][A-Z0-9_]{0,30}-?)?\d{1,12}")  # safe to publish: it is nobody's name
 _LIKE_FOOTER = "it has a filing date, but looks like a footer"
+_NO_DUPLICATE = (
+    r"(?i)^[^\pL\d]*(?:false|f|no?|n/?a|nan|none|null|(?:0|-1)(?:\.0)?|nein|non|нет|否)?[^\pL\d]*$"
+)
 _CHUNK = 2**16
 _FEWEST_OPEN = 3  # fewer may all have been reopened
 _DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d")
@@ -46,6 +49,10 @@ def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parse
         fields["closed_is_exact"] = pc.if_else(is_closed, exact, None)
         if exact is True and not fields.keys() & {"status", "resolution", "is_open"}:
             fields["is_open"] = pc.invert(is_closed)  # the empty cell is all that says so
+    if "duplicate_of" in fields:
+        is_own = pc.match_substring_regex(fields["duplicate_of"], _NO_DUPLICATE)
+        stated = fields.get("resolution", pa.scalar(None, pa.string()))
+        fields["resolution"] = pc.if_else(pc.fill_null(is_own, True), stated, "duplicate")
     records = _records(fields, layout.tracker)
     default = fields.get("default_project", layout.project)  # what an id or a link tells
     records = name_project(records, page.options.project or default)

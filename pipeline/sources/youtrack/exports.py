@@ -23,16 +23,24 @@ WORDS = Words(
 
 def _with_custom_fields(item: Any) -> Any:
     """Type, state and priority are entries of a list."""
-    listed = item.get("customFields") if isinstance(item, dict) else None
+    listed = item.get("customFields", item.get("fields")) if isinstance(item, dict) else None
     if not isinstance(listed, list) or item.keys().isdisjoint({"idReadable", "$type"}):
         return item
-    named = (each for each in listed if isinstance(each, dict) and "name" in each)
-    rest = {key: value for key, value in item.items() if key not in ("customFields", "$type")}
-    return {str(each["name"]): each.get("value") for each in named} | rest
+    named = {_name(each): each.get("value") for each in listed if isinstance(each, dict)}
+    return named | {key: it for key, it in item.items() if it is not listed and key != "$type"}
+
+
+def _name(custom: dict[str, Any]) -> str:
+    try:
+        return str(custom.get("name") or custom["projectCustomField"]["field"]["name"])
+    except (LookupError, TypeError):
+        return ""
 
 
 def _normalise(fields: Fields) -> None:
     split_labels(fields)
+    if "kind" in fields and fields["kind"].unique().to_pylist() == ["Issue"]:
+        del fields["kind"]  # `$type`, which names the API's class
     if "bug_id" in fields:
         found = pc.extract_regex(fields["bug_id"], r"^(?P<key>\pL\w*)-\d+$")
         fields["default_project"] = pc.struct_field(found, "key")

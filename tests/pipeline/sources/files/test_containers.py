@@ -193,7 +193,7 @@ def tarred(mode="w", **members):
 
 MEMBERS = {
     "x/old.csv": "id,project,opened_at\n1,Kettle,2015-01-02\n2,Kettle,2015-02-02\n",
-    "../new.csv": "id,project,opened_at\n3,Teapot,2020-01-02\n4,Teapot,2020-02-02\n",
+    "../escaping.csv": "id,project,opened_at\n3,Teapot,2020-01-02\n4,Teapot,2020-02-02\n",
     "x/notes.txt": "Saved by Ada.\n",
     "__MACOSX/x/._old.csv": "\0",
 }
@@ -209,7 +209,7 @@ def test_an_archive_is_read_like_a_folder(tmp_path, archive):
     assert list(mine.bugs.index) == ["1", "2", "3", "4"]
     assert mine.table("rejects")["place"].tolist() == ["export/x/notes.txt"]
     assert list(mine.manifest["ending_earlier"]) == ["Kettle"]
-    assert not list(tmp_path.parent.rglob("new.csv"))
+    assert not list(tmp_path.parent.rglob("escaping.csv"))
     before = mine.manifest["inputs"]
     mine.refresh()
     assert mine.manifest["inputs"] == before

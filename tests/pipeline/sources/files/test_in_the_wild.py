@@ -131,3 +131,41 @@ def test_a_very_wide_header_below_a_title_is_matched_whole():
 def test_a_row_that_a_spreadsheet_quoted_as_one_cell():
     text = f'id,title,opened\n1,Leak,{DAY}\n"2,""Lid, """"hot"""" too"",{DAY}"\n'
     assert bugs(text)["2"]["title"] == 'Lid, "hot" too'
+
+
+@pytest.mark.parametrize(
+    ("header", "no", "yes"),
+    [("dup_id", "-1", "20.0"), ("Is duplicate", "False", "True"), ("Duplicate of", "0", "TEA-1")],
+)
+def test_a_column_that_marks_duplicates(tmp_path, header, no, yes):
+    text = table(f"id,status,{header},opened,closed", f"fixed,{no}", f"closed,{yes}", "fixed,")
+    assert verdicts(alone(tmp_path, text)) == {"1": "fixed", "2": "duplicate", "3": "fixed"}
+
+
+def test_youtracks_other_ways_to_name_a_field(tmp_path):
+    issue = {"idReadable": "T-1", "created": 1676246400000, "$type": "Issue"}
+    custom = {"projectCustomField": {"field": {"name": "Type"}}, "value": {"name": "Task"}}
+    assert bugs(json.dumps([{**issue, "fields": [custom]}]))["T-1"]["kind"] == "Task"
+    assert "Type" in alone(tmp_path, json.dumps([issue])).manifest["warnings"][0]
+
+
+def test_a_time_in_french():
+    assert bugs("id,opened\n1,13/02/2023 16h45")["1"]["opened_at"] == at("2023-02-13 16:45")
+
+
+@pytest.mark.parametrize(
+    "more",
+    [{"nextPageToken": "x"}, {"pageInfo": {"hasNextPage": True}}, {"next_collection_link": SITE}],
+)
+def test_pages_without_a_total_need_their_last(tmp_path, more):
+    def page(numbers, **rest):
+        issues = [{"id": n, "opened": DAY, "closed": LATER, "status": "fixed"} for n in numbers]
+        return json.dumps({"issues": issues, **rest})
+
+    mine = mine_of(tmp_path, {"1": page([1, 2, 3], **more), "2": page([4, 5], **more)})
+    mine.refresh()
+    (warning,) = mine.manifest["warnings"]
+    assert "last page is missing" in warning
+    mine = mine_of(tmp_path, {"3": page([6])})
+    mine.refresh()
+    assert mine.manifest["warnings"] == []
