@@ -135,7 +135,9 @@ def _backlogs(
 def _forecasts(source: ScreenedSource, outlooks: pa.Table) -> np.ndarray:
     """Each project's median and ends; NaN without a forecast."""
     own = outlooks.filter(pc.field("source") == source.name)
-    own = own.take(pc.index_in(pa.array(source.names, pa.string()), own["project"]))
+    own = own.take(
+        pc.index_in(pa.array(source.names, pa.string()), own["project"].cast(pa.string()))
+    )
     return np.column_stack([own[name].to_numpy() for name in ("median", "lower", "upper")])
 
 

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from pipeline.discretise.months import dates_of_months, months_of_dates
+
 DAY_SECONDS = 86_400
 _EPOCH = date(1970, 1, 1)
 
@@ -23,12 +25,11 @@ def days_of(times: np.ndarray) -> np.ndarray:
 
 
 def months_of_days(days: np.ndarray) -> np.ndarray:
-    whole = np.asarray(np.floor(days)).astype(np.int64)
-    return whole.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    return months_of_dates(np.asarray(np.floor(days)).astype(np.int64).view("datetime64[D]"))
 
 
 def first_days_of(months: np.ndarray) -> np.ndarray:
-    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64).astype(float)
+    return dates_of_months(months).view(np.int64).astype(float)
 
 
 def whole_months(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

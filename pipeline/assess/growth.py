@@ -16,6 +16,7 @@ from pipeline.assess.trends import monthly_trend_columns
 from pipeline.config.sections import Fitting
 from pipeline.discretise.months import first_day, first_days
 from pipeline.progress import log
+from pipeline.tables.columns import spread
 from pipeline.tables.results import CURVES, FITS, SERIES, SERIES_KEY
 
 _CURVE_POINTS = 48
@@ -104,7 +105,7 @@ def _fits_table(
     encode = JSONEncoder().encode
     columns["intervals"] = [ends and encode(ends) for ends in columns["intervals"]]
     sizes = [len(of_series) for of_series in fits]
-    return FITS.from_columns(keys.take(np.arange(len(fits)).repeat(sizes)), columns)
+    return FITS.from_columns(spread(keys, np.arange(len(fits)).repeat(sizes)), columns)
 
 
 def _as_json(objects: Sequence[Mapping[str, float | None]]) -> list[str]:
@@ -125,7 +126,7 @@ def _curves_table(
         values, drawn = np.full(times.size, np.nan), has_fit.repeat(sizes)
         values[drawn] = cumulative_bugs(fits, sizes[has_fit], times[drawn]).round(3)
         columns[f"rank_{rank + 1}"] = values
-    return CURVES.from_columns(keys.take(np.arange(len(series)).repeat(sizes)), columns)
+    return CURVES.from_columns(spread(keys, np.arange(len(series)).repeat(sizes)), columns)
 
 
 def _curve_points(series: Series, horizon: int) -> np.ndarray:

@@ -12,6 +12,7 @@ from pipeline.assess.release_wording import Comparison, bugs_sentence, critical_
 from pipeline.assess.releases import Release
 from pipeline.assess.screening import Screened, ScreenedSource
 from pipeline.tables.answers import FIRST_MONTHS, RELEASE_COMPARISONS, RELEASE_CURVES, RELEASES
+from pipeline.tables.columns import spread
 
 _CURVE_MONTHS = 36
 _CURVES_KEPT = 6
@@ -112,7 +113,7 @@ def _curves(keys: pa.Table, ages: _Ages) -> pa.Table:
     place, age = np.nonzero(np.arange(_CURVE_MONTHS) < ages.seen[drawn, None])
     bugs, critical = (c[drawn].cumsum(axis=1)[place, age] for c in (ages.bugs, ages.critical))
     columns = {"age": age + 1, "bugs": bugs, "critical": critical}
-    return RELEASE_CURVES.from_columns(keys.take(drawn[place]), columns)
+    return RELEASE_CURVES.from_columns(spread(keys, drawn[place]), columns)
 
 
 def _comparisons(source: ScreenedSource, ages: _Ages) -> Iterator[dict[str, Any]]:

@@ -1,11 +1,12 @@
 """What an earlier snapshot has worked out already, from inputs that have not changed since."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from models._runs import Runs
 from pipeline.assess.batches import Results
 from pipeline.assess.histories import Histories
 from pipeline.assess.releases import Release
@@ -27,15 +28,20 @@ def unchanged(earlier: Snapshot | None, table: Table, fingerprints: Mapping[Key,
     return {row[:-1] for row in rows if row[-1] and fingerprints.get(row[:-1]) == row[-1]}
 
 
-def kept_rows(earlier: Snapshot | None, tables: Iterable[Table], keys: Collection[Key]) -> Results:
+def kept_rows(earlier: Snapshot | None, tables: Iterable[Table], keys: Set[Key]) -> Results:
     """The rows whose own key begins with one of `keys`."""
     if earlier is None or not keys:
         return {}
-    wanted, kept = pa.array(["\0".join(key) for key in keys], pa.string()), {}
+    kept, width = {}, len(next(iter(keys)))
     for table in tables:
-        rows, names = earlier.table(table), table.key[: len(next(iter(keys)))]
-        joined = pc.binary_join_element_wise(*(rows[name] for name in names), "\0")
-        kept[table.name] = rows.filter(pc.is_in(joined, wanted)).cast(table.schema)
+        rows = earlier.table(table, coded=table.coded_names)
+        if len(rows):
+            # Sorted by key, so that one look serves all the rows of one.
+            owners = [rows[name].combine_chunks() for name in table.key[:width]]
+            runs = Runs(*(column.indices.to_numpy() for column in owners))
+            names = (column.take(runs.starts).cast(pa.string()).to_pylist() for column in owners)
+            is_kept = np.array([key in keys for key in zip(*names, strict=True)])
+            kept[table.name] = rows.filter(runs.spread(is_kept))
     return kept
 
 
@@ -66,7 +72,7 @@ def forecast_fingerprints(
             repr(head).encode(),
             histories.counts[place].astype("<i4").tobytes(),
             b"" if missing is None else missing.tobytes(),
-            *(_before(marks.take(release.rows), 2 * end).tobytes() for release in own),
+            *(_before(marks[release.rows], 2 * end).tobytes() for release in own),
         ]
         fingerprints[source.name, one.project.name] = checksum(b"\xff\xff".join(parts))[:24]
     return fingerprints

@@ -30,6 +30,7 @@ from pipeline.tables.core import MONTHLY
 from pipeline.tables.declaration import Table
 from pipeline.tables.results import (
     ANSWER_TABLES,
+    FIX_TABLES,
     NOTICES,
     OUTLOOK_TABLES,
     OUTLOOKS,
@@ -57,25 +58,31 @@ def assess(
     shutil.rmtree(staged, ignore_errors=True)
     catalogue = Catalogue(config, inputs.manifests)
     fitting, sources = config.fitting, screen(catalogue, inputs.manifests)
-    configured = configured_releases(config, catalogue)
-    releases = [find_releases(source, configured, fitting.by_version) for source in sources]
-    series = [
-        [project_series(*pair, fitting) for pair in zip(source.projects, found, strict=True)]
-        for source, found in zip(sources, releases, strict=True)
-    ]
-    _write(staged, run_studies(config, catalogue), sort=False)
-    _write_monthly(staged, config, catalogue)
 
-    every = [one for of_source in series for of_project in of_source for one in of_project]
-    wholes = [[of_project[0] for of_project in of_source] for of_source in series]
+    def time_fixes() -> None:
+        parts = [time_to_fix(source, fitting.level) for source in sources]
+        _write(staged, _joined(FIX_TABLES, parts), sort=True)
 
     def answer() -> None:
+        wholes = [[of_project[0] for of_project in of_source] for of_source in series]
         outlooks, fingerprints = _outlooks(sources, wholes, releases, fitting, earlier)
-        _write(staged, outlooks | tallies(catalogue, fingerprints), sort=True)
-        _write(staged, _answers(sources, releases, outlooks[OUTLOOKS.name], fitting), sort=True)
+        answers = _answers(sources, releases, outlooks[OUTLOOKS.name], fitting)
+        _write(staged, outlooks | answers | tallies(catalogue, fingerprints), sort=True)
 
-    # Fitting mostly waits, for its workers or for Arrow, and no answer rests on it.
+    # Times to fix spend theirs in numpy, and fitting mostly waits, so each can share a process.
     with ThreadPoolExecutor(1) as aside:
+        timed = aside.submit(time_fixes)
+        configured = configured_releases(config, catalogue)
+        releases = [find_releases(source, configured, fitting.by_version) for source in sources]
+        series = [
+            [project_series(*pair, fitting) for pair in zip(source.projects, found, strict=True)]
+            for source, found in zip(sources, releases, strict=True)
+        ]
+        _write(staged, run_studies(config, catalogue), sort=False)
+        _write_monthly(staged, config, catalogue)
+        timed.result()
+
+        every = [one for of_source in series for of_project in of_source for one in of_project]
         answered = aside.submit(answer)
         fits, refitted = _fits(every, fitting, mapper, earlier, progress)
         _write(staged, fits, sort=True)
@@ -132,9 +139,7 @@ def _answers(
     fitting: Fitting,
 ) -> Results:
     parts = [
-        release_tables(source, found)
-        | component_tables(source, outlooks, fitting.level)
-        | time_to_fix(source, fitting.level)
+        release_tables(source, found) | component_tables(source, outlooks, fitting.level)
         for source, found in zip(sources, releases, strict=True)
     ]
     return {NOTICES.name: notice_table(sources)} | _joined(ANSWER_TABLES, parts)
@@ -142,17 +147,17 @@ def _answers(
 
 def _joined(tables: Iterable[Table], parts: Sequence[Results]) -> Results:
     """The parts are emptied as they are used."""
-    return {
-        table.name: pa.concat_tables(
-            [table.from_rows([]), *(part.pop(table.name) for part in parts if table.name in part)]
-        )
-        for table in tables
-    }
+    joined = {}
+    for table in tables:
+        own = [part.pop(table.name) for part in parts if table.name in part]
+        joined[table.name] = pa.concat_tables(map(table.coded, own or [table.from_rows([])]))
+    return joined
 
 
 def _counting(mapper: Mapper, batches: Sequence[Batch], progress: Progress) -> Iterable[Results]:
     total, done = sum(len(batch.series) for batch in batches), 0
     if batches:
+        pa.default_memory_pool().release_unused()  # the workers are about to need room
         progress.update("fitting series", done, total)
         for results in mapper(batches):
             done += len(results[SERIES.name])
@@ -165,7 +170,7 @@ def _write(staged: Path, results: Results, *, sort: bool) -> None:
 
     def write(table: Table) -> None:
         rows = results.pop(table.name)
-        table.write(table.sorted(rows) if sort else rows, table_path(staged, table))
+        table.write(rows, table_path(staged, table), table.key if sort else ())
 
     with ThreadPoolExecutor(2) as pool:  # Parquet is written on one core
         list(pool.map(write, [t for t in (*PROJECT_TABLES, *STUDY_TABLES) if t.name in results]))

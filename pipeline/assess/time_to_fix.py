@@ -10,6 +10,7 @@ from models.repair import aalen_johansen
 from models.status import Status
 from pipeline.assess.screening import Screened, ScreenedSource
 from pipeline.tables.answers import FIX_CURVES, TIME_TO_FIX
+from pipeline.tables.columns import spread
 
 _AGES = (1, 3, 7, 14, 30, 60, 90, 180, 365, 730, 1825)  # days
 _FEWEST_BUGS = 5
@@ -106,7 +107,7 @@ def time_to_fix(source: ScreenedSource, level: float) -> dict[str, pa.Table]:
     curves = {"days": np.array(_AGES)[age], "share_unfixed": 1 - fixes.shares_by_age[estimate, age]}
     return {
         TIME_TO_FIX.name: TIME_TO_FIX.from_columns(keys, columns | said),
-        FIX_CURVES.name: FIX_CURVES.from_columns(keys.take(estimate), curves),
+        FIX_CURVES.name: FIX_CURVES.from_columns(spread(keys, estimate), curves),
     }
 
 

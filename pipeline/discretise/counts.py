@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.discretise.months import first_days, month_of, months_of
-from pipeline.tables.columns import in_order_of
+from pipeline.tables.columns import ranked
 from pipeline.tables.core import BREAKDOWN, MONTHLY
 
 _USED = ["project", "component", "severity", "opened_at", "closed_at", "outcome", "excluded_reason"]
@@ -19,13 +19,6 @@ def reports(bugs: pa.Table) -> pa.Table:
     """The bugs that have a place in time: all but the vanished and the implausibly dated."""
     placeless = pc.is_in(bugs["excluded_reason"], pa.array(["vanished", "implausible-date"]))
     return bugs.filter(pc.invert(placeless)) if pc.any(placeless).as_py() else bugs
-
-
-def in_filing_order(bugs: pa.Table) -> pa.Table:
-    """By project, then by filing time. A project's rank sorts faster than its name."""
-    rank, _ = _ranked(bugs["project"])
-    keys = pa.table({"project": rank, "opened_at": bugs["opened_at"], "bug_id": bugs["bug_id"]})
-    return in_order_of(bugs, keys)
 
 
 class Events:
@@ -80,8 +73,8 @@ def count_months(
         change -= counts
     return pa.table(
         {
-            "project": events.names.take(
-                np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+            "project": _named(
+                np.arange(len(lengths), dtype=np.int32).repeat(lengths), events.names
             ),
             "month": first_days(month),
             "reported": tally(events.opened_in, slice(None)),
@@ -102,7 +95,7 @@ def break_down(events: Events) -> pa.Table:
     severity, severities = _ranked(events.bugs["severity"])
     first = events.opened_in.min()
     span = max(events.opened_in.max(), events.closed_in.max()) - first + 1
-    shape = (len(events.names), span, len(components), len(severities))
+    shape = (len(events.names), span, len(components) + 1, len(severities) + 1)
 
     def cells(months: np.ndarray, chosen: np.ndarray | slice) -> np.ndarray:
         parts = (
@@ -121,10 +114,10 @@ def break_down(events: Events) -> pa.Table:
     project, month, component, severity = np.unravel_index(used, shape)
     return pa.table(
         {
-            "project": events.names.take(project),
+            "project": _named(project, events.names),
             "month": first_days(month + first),
-            "component": components.take(component),
-            "severity": severities.take(severity),
+            "component": _named(component, components),
+            "severity": _named(severity, severities),
             "reported": np.bincount(filed, minlength=len(used)),
             "opened": np.bincount(filed[events.counted], minlength=len(used)),
             "closed": np.bincount(closed, minlength=len(used)),
@@ -133,6 +126,11 @@ def break_down(events: Events) -> pa.Table:
 
 
 def _ranked(words: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
-    coded = words.combine_chunks().dictionary_encode("encode")
-    order = pc.sort_indices(coded.dictionary)
-    return np.argsort(order.to_numpy())[coded.indices.to_numpy()], coded.dictionary.take(order)
+    """Each word's rank, with null after all, and the words in order."""
+    coded = ranked(words)
+    return coded.indices.fill_null(len(coded.dictionary)).to_numpy(), coded.dictionary
+
+
+def _named(ranks: np.ndarray, words: pa.Array) -> pa.DictionaryArray:
+    codes = pa.array(ranks.astype(np.int32, copy=False), mask=ranks == len(words))
+    return pa.DictionaryArray.from_arrays(codes, words, safe=False)

@@ -5,6 +5,8 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
+_ROWS_WORTH_A_LOOKUP = 10_000
+
 
 def month_of(moment: date) -> int:
     return (moment.year - 1970) * 12 + moment.month - 1
@@ -16,12 +18,28 @@ def first_day(month: int) -> date:
 
 def months_of(times: pa.ChunkedArray) -> np.ndarray:
     """The month of each timestamp or date. A null gives a large negative number."""
-    return np.asarray(times.to_numpy()).astype("datetime64[M]").astype(np.int64)
+    return months_of_dates(np.asarray(times.to_numpy()).astype("datetime64[D]", copy=False))
+
+
+def months_of_dates(dates: np.ndarray) -> np.ndarray:
+    return _converted(dates, "M").view(np.int64)
+
+
+def dates_of_months(months: np.ndarray) -> np.ndarray:
+    """Their first days."""
+    return _converted(months.astype("datetime64[M]"), "D")
 
 
 def first_days(months: np.ndarray) -> pa.Array:
-    if not len(months):
-        return pa.array([], pa.date32())
-    # Looking up is far quicker than numpy's calendar on millions of rows.
-    calendar = np.arange(months.min(), months.max() + 1).astype("datetime64[M]")
-    return pa.array(calendar.astype("datetime64[D]"), pa.date32()).take(months - months.min())
+    return pa.array(dates_of_months(months).view(np.int64).astype(np.int32), pa.date32())
+
+
+def _converted(times: np.ndarray, unit: str) -> np.ndarray:
+    """On many rows, looking up is far quicker than numpy's calendar."""
+    wanted = f"datetime64[{unit}]"
+    if times.size >= _ROWS_WORTH_A_LOOKUP:
+        first, last = np.fmin.reduce(times, axis=None), np.fmax.reduce(times, axis=None)
+        if int((last - first).astype(np.int64)) in range(times.size):
+            calendar = np.append(np.datetime64("NaT"), np.arange(first, last + 1)).astype(wanted)
+            return calendar.take((times - (first - 1)).view(np.int64), mode="clip")
+    return times.astype(wanted)

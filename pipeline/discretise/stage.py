@@ -12,7 +12,7 @@ from pipeline.archive.state import ArchiveState
 from pipeline.clean.bugs import Cleaned
 from pipeline.config.sources import FileSource, Source
 from pipeline.discretise.columns import column_accounts, lack_warnings
-from pipeline.discretise.counts import Events, break_down, count_months, in_filing_order
+from pipeline.discretise.counts import Events, break_down, count_months
 from pipeline.discretise.observed import ObservedUntil, inferred_end, stated_end
 from pipeline.discretise.partial import partial_exports
 from pipeline.tables.core import BREAKDOWN, BUGS, EXCLUSIONS, MONTHLY, REJECTS
@@ -73,11 +73,11 @@ def _write(
 ) -> dict[str, str]:
     """Write the four tables, and return their checksums."""
 
-    def write(table: Table, rows: pa.Table) -> str:
-        return table.write(rows, workspace.partition(table.name, name))
+    def write(table: Table, rows: pa.Table, *order: str) -> str:
+        return table.write(rows, workspace.partition(table.name, name), order)
 
     with ThreadPoolExecutor(1) as pool:  # Arrow works outside the interpreter's lock
-        largest = pool.submit(lambda: write(BUGS, in_filing_order(bugs)))
+        largest = pool.submit(write, BUGS, bugs, "project", "opened_at", "bug_id")
         events = Events(bugs)
         others = {
             MONTHLY.name: write(MONTHLY, count_months(events, observed.until, observed.earlier)),

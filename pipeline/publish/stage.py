@@ -1,6 +1,7 @@
 """The publishing stage: staged results become an immutable snapshot, in one step."""
 
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -10,7 +11,7 @@ from pipeline.assess.inputs import Inputs
 from pipeline.assess.stage import NOTES
 from pipeline.config.sections import Config
 from pipeline.publish.changes import compare
-from pipeline.publish.report import write_report
+from pipeline.publish.report import ProjectTables, write_report
 from pipeline.publish.summary import summarise
 from pipeline.workspace.layout import Workspace
 from pipeline.workspace.sealing import checksums, write_sealed
@@ -65,13 +66,14 @@ def _complete(
 ) -> None:
     notes = read_json(draft.path / NOTES)
     (draft.path / NOTES).unlink()
-    summary = summarise(draft, inputs, notes.pop("warnings"))
-    indented = len(summary["projects"]) <= _MOST_PROJECTS_INDENTED
-    write_json(draft.path / "summary.json", summary, indented=indented)
-    del summary
-
-    previous = sound_latest(workspace)
-    changes = {"since": previous.id, **compare(previous, draft)} if previous else None
+    with ThreadPoolExecutor(1) as aside:  # Arrow works outside the interpreter's lock
+        tables = aside.submit(ProjectTables, draft)
+        summary = summarise(draft, inputs, notes.pop("warnings"))
+        indented = len(summary["projects"]) <= _MOST_PROJECTS_INDENTED
+        draft.write_summary(summary, indented=indented)
+        previous = sound_latest(workspace)
+        changes = {"since": previous.id, **compare(previous, draft)} if previous else None
+        del previous  # and its summary
     write_json(draft.path / "changes.json", changes, indented=indented)
     manifest = {
         "format_version": FORMAT_VERSION,
@@ -89,5 +91,5 @@ def _complete(
         "versions": software(),
         "work": notes,
     }
-    write_report(draft, manifest, changes)
+    write_report(draft, manifest, changes, tables.result())
     write_sealed(draft.path / "manifest.json", {**manifest, "files": checksums(draft.path)})

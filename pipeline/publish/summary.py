@@ -16,6 +16,7 @@ from pipeline.tables.answers import (
     TIME_TO_FIX,
 )
 from pipeline.tables.declaration import Table
+from pipeline.tables.lookup import lookup
 from pipeline.tables.results import (
     OUTLOOKS,
     PROJECT_KEY,
@@ -26,16 +27,21 @@ from pipeline.tables.results import (
 )
 from pipeline.tables.studies import STUDIES
 from pipeline.workspace.snapshots import Snapshot
+from pipeline.workspace.storage import plain
 from pipeline.workspace.versions import FORMAT_VERSION
 
 Row = dict[str, Any]
 
 _TOP_COMPONENTS = 3
+_OF_SERIES = [
+    *(*PROJECT_KEY, "scope", "trend", "recent_trend", "shape", "trend_summary"),
+    *("best_model", "status", "reason"),
+]
 
 
 def summarise(snapshot: Snapshot, inputs: Inputs, warnings: list[str]) -> Row:
     """It holds no time of publishing, so that a rebuild gives the same file."""
-    return {
+    head = {
         "format_version": FORMAT_VERSION,
         "as_of": inputs.as_of,
         "simulated": any(source.simulated for source in inputs.sources),
@@ -55,13 +61,16 @@ def summarise(snapshot: Snapshot, inputs: Inputs, warnings: list[str]) -> Row:
             }
             for source in inputs.sources
         ],
+    }
+    return {
+        **plain(head),
         "projects": _projects(snapshot),
-        "studies": snapshot.table(STUDIES).to_pylist(),
+        "studies": _rows(snapshot.table(STUDIES)),
     }
 
 
 def _projects(snapshot: Snapshot) -> list[Row]:
-    series = _by_project(snapshot, SERIES, pc.field("scope") == "project")
+    series = _grouped(snapshot.table(SERIES, _OF_SERIES).filter(pc.field("scope") == "project"))
     outlooks = _by_project(snapshot, OUTLOOKS)
     fixes = _by_project(snapshot, TIME_TO_FIX, pc.field("severity") == "all")
     unusual = _by_project(snapshot, UNUSUAL_MONTHS)
@@ -70,7 +79,7 @@ def _projects(snapshot: Snapshot) -> list[Row]:
     is_growing = pc.field("share_growing") | pc.field("critical_growing")
     is_top = (pc.field("rank") <= _TOP_COMPONENTS) & (pc.field("recent") > 0)
     components = _by_project(snapshot, COMPONENT_OUTLOOKS, is_top | is_growing)
-    projects = snapshot.table(PROJECTS).drop_columns("fingerprint").to_pylist()
+    projects = _rows(snapshot.table(PROJECTS).drop_columns("fingerprint"))
     for project in projects:
         key = project["source"], project["project"]
         whole = series[key][0]
@@ -88,7 +97,7 @@ def _projects(snapshot: Snapshot) -> list[Row]:
             time_to_fix=_headline_fix(fixes.get(key, [])),
             unusual_months=unusual.get(key, []),
         )
-    return list(projects)
+    return projects
 
 
 def _current_releases(snapshot: Snapshot) -> dict[tuple[str, str], Row]:
@@ -128,6 +137,16 @@ def _by_project(
 
 def _grouped(rows: pa.Table) -> dict[tuple[str, str], list[Row]]:
     grouped: dict[tuple[str, str], list[Row]] = {}
-    for row in rows.to_pylist():
+    for row in _rows(rows):
         grouped.setdefault((row.pop("source"), row.pop("project")), []).append(row)
     return grouped
+
+
+def _rows(table: pa.Table) -> list[Row]:
+    """As JSON holds them, with dates and times as text."""
+    for place, column in enumerate(table.columns):
+        if pa.types.is_temporal(column.type):
+            distinct = pc.unique(column)
+            texts = lookup(column, distinct, pa.array(plain(distinct.to_pylist()), pa.string()))
+            table = table.set_column(place, table.column_names[place], texts)
+    return list(table.to_pylist())

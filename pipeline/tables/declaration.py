@@ -1,5 +1,6 @@
 """What a table's declaration holds, and the one gate through which tables are written."""
 
+import base64
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ import pyarrow.parquet as pq
 
 from pipeline.errors import BugtideError
 from pipeline.formats.cells import is_repeated
-from pipeline.tables.columns import in_order_of
+from pipeline.tables.columns import CODED_TEXT, in_one_chunk, ranked
 from pipeline.workspace.layout import check_format
 from pipeline.workspace.storage import file_checksum, replacing
 from pipeline.workspace.versions import FORMAT_VERSION
@@ -28,6 +29,7 @@ _ARROW_TYPES = {
     "datetime": pa.timestamp("us", tz="UTC"),
 }
 _VERSION_KEY = b"bugtide.format_version"
+_SELDOM_REPEATED = ("bug_id", "title", "params", "intervals", "sentence", "fingerprint")
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Column:
     @property
     def repeats(self) -> bool:
         """Whether a dictionary of its values is worth building."""
-        return self.type not in ("number", "datetime") and self.name not in ("bug_id", "title")
+        return self.type not in ("number", "datetime") and self.name not in _SELDOM_REPEATED
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,19 @@ class Table:
             },
         )
 
+    @cached_property
+    def coded_names(self) -> list[str]:
+        """The columns of text that repeats."""
+        return [c.name for c in self.columns if c.type == "string" and c.repeats]
+
+    @cached_property
+    def coded_schema(self) -> pa.Schema:
+        """With the `coded_names` as codes into a dictionary."""
+        return pa.schema(
+            (c.name, CODED_TEXT if c.name in self.coded_names else _ARROW_TYPES[c.type])
+            for c in self.columns
+        )
+
     def from_rows(self, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
         """A table from dicts, in which a missing key is a null and a stray key is an error."""
         rows = list(rows)
@@ -73,47 +88,54 @@ class Table:
         return pa.Table.from_pylist(rows, self.schema)
 
     def from_columns(self, keys: pa.Table, others: Mapping[str, Any]) -> pa.Table:
-        """`keys` with the other columns added, in the declared order and types. NaN is null."""
+        """`keys` with the other columns added, in the coded schema. NaN is null."""
         columns = {name: pa.array(values, from_pandas=True) for name, values in others.items()}
-        columns |= {name: keys[name] for name in keys.column_names}
-        return pa.table([columns[name] for name in self.schema.names], self.schema.names).cast(
-            self.schema
-        )
+        return self.coded(pa.table(columns | {name: keys[name] for name in keys.column_names}))
 
-    def sorted(self, table: pa.Table) -> pa.Table:
-        return in_order_of(table, table.select(self.key))
+    def coded(self, table: pa.Table) -> pa.Table:
+        columns = [_cast(table[field.name], field.type) for field in self.coded_schema]
+        return pa.Table.from_arrays(columns, schema=self.coded_schema)
 
-    def conform(self, table: pa.Table) -> pa.Table:
-        """`table` in the declared schema, NaN made null. Raises ValueError if it breaks a rule."""
+    def conform(self, table: pa.Table, order: Sequence[str] = ()) -> pa.Table:
+        """`table` in the coded schema, with NaN made null, and sorted by the columns in `order`.
+
+        Raises ValueError if it breaks a rule.
+        """
         arrays = []
-        for column, declared in zip(self.columns, self.schema, strict=True):
-            values = table[column.name].cast(declared.type)
+        for column, field in zip(self.columns, self.coded_schema, strict=True):
+            values = _cast(table[column.name], field.type)
             if column.type == "number":
                 values = pc.if_else(pc.is_finite(values), values, None)
+            elif field.type == CODED_TEXT:
+                values = ranked(values)
             if column.required and values.null_count:
                 raise ValueError(f"{self.name}.{column.name} has nulls")
-            if column.values and (
-                stray := set(pc.unique(values).to_pylist()) - {None, *column.values}
-            ):
+            if column.values and (stray := {*values.dictionary.to_pylist()} - {*column.values}):
                 raise ValueError(f"{self.name}.{column.name} holds {sorted(stray)}")
             arrays.append(values)
         # In one chunk, since chunk edges would move Parquet's pages and so change its bytes.
-        conformed = pa.Table.from_arrays(arrays, schema=self.schema).combine_chunks()
-        if self.key and _has_repeats(conformed.select(self.key)):
+        conformed = in_one_chunk(pa.Table.from_arrays(arrays, schema=self.coded_schema))
+        if order and not _ascends(keys := _sortable(conformed, order)):
+            conformed = conformed.take(pc.sort_indices(keys, [(n, "ascending") for n in order]))
+        if self.key and _has_repeats(_sortable(conformed, self.key)):
             raise ValueError(f"{self.name} repeats a key ({', '.join(self.key)})")
         return conformed
 
-    def write(self, table: pa.Table, path: Path) -> str:
+    def write(self, table: pa.Table, path: Path, order: Sequence[str] = ()) -> str:
         """Validate, write in one step as readers see it, and return the file's checksum."""
-        conformed = self.conform(table)
+        conformed = self.conform(table, order)
         with replacing(path) as partial:
-            pq.write_table(
-                conformed,
+            with pq.ParquetWriter(
                 partial,
+                conformed.schema,
                 compression="zstd",
-                row_group_size=2**18,
                 use_dictionary=[c.name for c in self.columns if c.repeats],
-            )
+                store_schema=False,
+            ) as writer:
+                writer.write_table(conformed, row_group_size=2**18)
+                # Parquet stores text as codes either way. Readers are to get it back as text.
+                declared = {b"ARROW:schema": base64.b64encode(self.schema.serialize())}
+                writer.add_key_value_metadata(self.schema.metadata | declared)
             return file_checksum(partial)
 
     def read(
@@ -133,6 +155,20 @@ class Table:
             if field.name not in stored.column_names and field.name in (columns or [field.name]):
                 stored = stored.append_column(field, pa.nulls(len(stored), field.type))
         return stored.select(columns or self.schema.names)
+
+
+def _cast(values: pa.ChunkedArray, wanted: pa.DataType) -> pa.ChunkedArray:
+    if wanted == CODED_TEXT and not pa.types.is_dictionary(values.type):
+        return values.cast(pa.string()).dictionary_encode()
+    return values.cast(wanted)
+
+
+def _sortable(table: pa.Table, names: Sequence[str]) -> pa.Table:
+    """These columns, with ranked text as its codes."""
+    columns = table.select(names).columns
+    return pa.table(
+        [c.combine_chunks().indices if c.type == CODED_TEXT else c for c in columns], names
+    )
 
 
 def _has_repeats(keys: pa.Table) -> bool:

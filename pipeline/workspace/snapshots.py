@@ -15,7 +15,7 @@ from pipeline.tables.core import MONTHLY
 from pipeline.tables.declaration import Table
 from pipeline.workspace.layout import Workspace, check_format
 from pipeline.workspace.sealing import check_folder
-from pipeline.workspace.storage import partial_path, read_json
+from pipeline.workspace.storage import partial_path, read_json, write_json
 
 # The time of publishing, so that names sort by age, and the start of the inputs' fingerprint.
 SNAPSHOT_ID = re.compile(r"\d{8}T\d{6}Z-[0-9a-f]{8}")
@@ -51,6 +51,11 @@ class Snapshot:
     def summary(self) -> dict[str, Any]:
         summary: dict[str, Any] = read_json(self.path / "summary.json")
         return summary
+
+    def write_summary(self, summary: dict[str, Any], *, indented: bool) -> None:
+        """It must hold only what JSON gives back, since it is kept rather than read again."""
+        write_json(self.path / "summary.json", summary, indented=indented)
+        vars(self)["summary"] = summary
 
     def refuse_damage(self) -> None:
         for damage in check_folder(self.path):

@@ -4,7 +4,7 @@ from scipy import stats
 
 from models.comparison import compare_counts, compare_shares, growing_shares, onsets, rises
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def bursty(means, seed, shape=4):

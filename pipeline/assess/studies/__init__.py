@@ -21,6 +21,6 @@ def run_studies(config: Config, catalogue: Catalogue) -> dict[str, pa.Table]:
 
         results = study_results(config, catalogue)
     return {
-        table.name: pa.concat_tables([table.from_rows([]), *(one[table.name] for one in results)])
+        table.name: pa.concat_tables([one[table.name] for one in results] or [table.from_rows([])])
         for table in STUDY_TABLES
     }

@@ -1,29 +1,26 @@
 """report.html: a snapshot as one page, which needs no network."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 from pipeline.publish.report import overview
 from pipeline.publish.report.context import Row, read_context
 from pipeline.publish.report.page import render_page
 from pipeline.publish.report.project_tables import ProjectTables
-from pipeline.publish.report.script_data import ScriptData, about, index_entry
+from pipeline.publish.report.script_data import ScriptData, index_entry
 from pipeline.publish.report.studies import read_studies
 from pipeline.workspace.snapshots import Snapshot
 
-__all__ = ["write_report"]
+__all__ = ["ProjectTables", "write_report"]
 
 
-def write_report(snapshot: Snapshot, manifest: Row, changes: Row | None) -> None:
+def write_report(
+    snapshot: Snapshot, manifest: Row, changes: Row | None, tables: ProjectTables | None = None
+) -> None:
     """Write report.html, and any files that it needs, into a snapshot that is being made."""
     context = read_context(snapshot.summary, manifest, changes)
     projects = snapshot.summary["projects"]
-    with ThreadPoolExecutor(1) as aside:  # Arrow works outside the interpreter's lock
-        tables = aside.submit(ProjectTables, snapshot)
-        featured, studies = overview.featured(projects), read_studies(snapshot)
-        columns = overview.columns(projects, snapshot.summary, context.changes)
-        index = [index_entry(project, columns) for project in projects]
-        abouts = [about(project, context) for project in projects]
-    data = ScriptData(abouts, context, tables.result())
+    featured, studies = overview.featured(projects), read_studies(snapshot)
+    columns = overview.columns(projects, snapshot.summary, context.changes)
+    index = [index_entry(project, columns) for project in projects]
+    data = ScriptData(projects, context, tables or ProjectTables(snapshot))
     if data.is_sharded:
         data.write_shards(snapshot.path)
     page = render_page(

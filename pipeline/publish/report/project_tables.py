@@ -69,17 +69,17 @@ _SHOWN = {
 
 
 class ProjectTables:
-    """A project is known by its position in the summary."""
+    """A project is known by its position in the table of projects, and so in the summary."""
 
     def __init__(self, snapshot: Snapshot) -> None:
-        projects = snapshot.summary["projects"]
-        positions = {(row["source"], row["project"]): at for at, row in enumerate(projects)}
+        keys = snapshot.table(results.PROJECTS, list(PROJECT_KEY)).to_pydict().values()
+        positions = {key: at for at, key in enumerate(zip(*keys, strict=True))}
         monthly = _Grouped(_read_monthly(snapshot), positions)
         # Months have no gaps and only the last can be incomplete, so two numbers stand for both.
         self.first_months = _first_months(monthly)
         self.complete_months = _complete_months(monthly)
         self.recent_counts = _recent_counts(monthly, self.complete_months)
-        monthly.rows = monthly.rows.drop_columns(["month", "complete"])
+        del monthly.rows["month"], monthly.rows["complete"]
         self._tables = {MONTHLY.name: monthly}
         for table in _SHOWN:
             self._tables[table.name] = _Grouped(_read_results(snapshot, table), positions)
@@ -101,13 +101,19 @@ class _Grouped:
         owners = [positions[key] for key in zip(*keys, strict=True)]
         self.starts, self.sizes = np.zeros((2, len(positions)), np.int64)
         self.starts[owners], self.sizes[owners] = starts, np.diff(starts, append=len(table))
-        self.rows = table.drop_columns(list(PROJECT_KEY))
+        self.rows = {
+            n: table[n].combine_chunks() for n in table.column_names if n not in PROJECT_KEY
+        }
 
     def of(self, chosen: list[int]) -> dict[str, Any]:
         sizes = self.sizes[chosen]
         shifts = self.starts[chosen] - (np.cumsum(sizes) - sizes)
-        rows = self.rows.take(np.repeat(shifts, sizes) + np.arange(sizes.sum()))
-        columns = {name: column_data(rows[name].combine_chunks()) for name in rows.column_names}
+        rows = np.repeat(shifts, sizes) + np.arange(sizes.sum())
+        is_stretch = len(rows) and (np.diff(rows) == 1).all()
+        columns = {
+            name: column_data(values.slice(rows[0], len(rows)) if is_stretch else values.take(rows))
+            for name, values in self.rows.items()
+        }
         return {"sizes": sizes, "columns": columns}
 
 
@@ -135,7 +141,7 @@ def _read_results(snapshot: Snapshot, table: Table) -> pa.Table:
     """Columns are read one at a time and shrunk at once, to spare memory in large workspaces."""
     columns: dict[str, pa.Array] = {}
     for name in (*PROJECT_KEY, *_SHOWN[table]):
-        values = snapshot.table(table, [name], [name] if name in table.key else ())[name]
+        values = snapshot.table(table, [name], [name] if name in table.coded_names else ())[name]
         if table is results.FITS and name in _OF_BEST_FIT:
             values = pc.if_else(pc.equal(columns["rank"], 1), values, None)
         if table is results.CURVES and name.startswith("rank_"):

@@ -22,7 +22,7 @@ _OF_STUDY = ("study", "simulated", "figures")
 
 @dataclass(frozen=True)
 class ScriptData:
-    projects: list[Row]  # as `about` gives them
+    projects: list[Row]  # as the summary has them
     context: ReportContext
     tables: ProjectTables
 
@@ -74,18 +74,14 @@ class ScriptData:
         }
 
     def _project(self, position: int) -> Row:
-        return self.projects[position] | {
+        project = self.projects[position]
+        return {
+            **{key: project[key] for key in ("source", "project", "simulated", "members")},
+            "headline": headline(project, self.context),
+            "revisions": revisions(self.context.change_of(project)),
             "firstMonth": self.tables.first_months[position],
             "completeMonths": self.tables.complete_months[position],
         }
-
-
-def about(project: Row, context: ReportContext) -> Row:
-    return {
-        **{key: project[key] for key in ("source", "project", "simulated", "members")},
-        "headline": headline(project, context),
-        "revisions": revisions(context.change_of(project)),
-    }
 
 
 def index_entry(project: Row, columns: list[OverviewColumn]) -> list[object]:

@@ -28,6 +28,6 @@ def test_tables_are_the_same_to_the_last_bit_however_series_are_batched():
     for table in SERIES_TABLES:
         joined = pa.concat_tables(part[table.name] for part in parts)
         assert len(joined) > 40
-        assert table.sorted(joined).equals(table.sorted(whole[table.name]))
+        assert table.conform(joined, table.key).equals(table.conform(whole[table.name], table.key))
     names = {row["model"]: list(json.loads(row["params"])) for row in whole["fits"].to_pylist()}
     assert (names["constant"], names["gamma"]) == (["rate"], ["a", "shape", "b"])

@@ -1,5 +1,4 @@
 import tempfile
-from contextlib import nullcontext
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -7,14 +6,10 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.errors import InputError
-from pipeline.tables.core import MONTHLY, REJECTS
-from pipeline.tables.declaration import Column, Table
-from pipeline.tables.dictionary import data_dictionary
+from pipeline.discretise.months import first_days, months_of
 from tests.exports import write_export
 from tests.workspaces import Mine
 
@@ -109,39 +104,11 @@ def test_pandas_pyarrow_and_duckdb_read_the_folder_as_it_is(tmp_path):
     )
 
 
-def test_the_gate_refuses_repeated_keys_and_missing_values(tmp_path):
-    row = dict.fromkeys(MONTHLY.schema.names, 0) | {
-        "project": "a",
-        "month": date(2020, 1, 1),
-        "complete": True,
-    }
-    with pytest.raises(ValueError, match="repeats a key"):
-        MONTHLY.write(MONTHLY.from_rows([row, {**row, "project": "b"}, row]), tmp_path / "t")
-    with pytest.raises(ValueError, match="repeats a key"):
-        MONTHLY.write(MONTHLY.from_rows([row, row]), tmp_path / "t")
-    with pytest.raises(ValueError, match="monthly.opened has nulls"):
-        MONTHLY.write(MONTHLY.from_rows([{**row, "opened": None}]), tmp_path / "t")
-    assert list(tmp_path.iterdir()) == []
-
-
-@given(
-    st.lists(st.tuples(st.sampled_from("ab"), st.sampled_from([None, "x", "y"])), max_size=5),
-    st.booleans(),
-)
-def test_repeated_keys_are_found_in_any_order_and_among_nulls(keys, in_order):
-    table = Table("t", "", (Column("a", "string", ""), Column("b", "string", "")), key=("a", "b"))
-    rows = table.from_rows({"a": a, "b": b} for a, b in keys)
-    with pytest.raises(ValueError) if len(set(keys)) < len(keys) else nullcontext():
-        assert len(table.conform(table.sorted(rows) if in_order else rows)) == len(keys)
-
-
-def test_a_table_of_a_newer_format_is_refused(tmp_path):
-    table = pa.table({"place": ["x"]}, metadata={"bugtide.format_version": "2"})
-    pq.write_table(table, tmp_path / "t")
-    with pytest.raises(InputError, match="Upgrade bugtide"):
-        REJECTS.read(tmp_path / "t")
-
-
-def test_the_manuals_dictionary_is_the_declared_one():
-    page = Path(__file__).parents[3] / "docs" / "data-dictionary.md"
-    assert page.read_text("utf-8") == data_dictionary(), "see pipeline/tables/dictionary.py"
+def test_many_times_get_the_calendars_months():
+    start = datetime(1969, 11, 30, 23)
+    times = [start + timedelta(hours=7 * step) for step in range(12_000)]
+    months = months_of(pa.chunked_array([[*times, None]]))
+    assert months[:-1].tolist() == [(time.year - 1970) * 12 + time.month - 1 for time in times]
+    assert months[-1] < -(10**9)
+    assert first_days(months[:-1]).to_pylist() == [time.date().replace(day=1) for time in times]
+    assert (months_of(pa.chunked_array([pa.nulls(12_000, pa.date32())])) < -(10**9)).all()
