@@ -3,6 +3,7 @@
 python -m benchmarks.scale [BUGS PROJECTS]
 """
 
+import compileall
 import shutil
 import sys
 import tempfile
@@ -54,6 +55,9 @@ main([sys.argv[2], "--direct", "--config", f"{sys.argv[1]}/config.yaml"])
 
 def main(bugs: int = 1_000_000, projects: int = 20_000) -> None:
     print(f"{bugs:,} simulated bugs in {projects:,} projects")
+    # As pip does for pandas, and for bugtide unless it is installed as editable.
+    for package in ("bugtide", "flows", "models", "pipeline"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         whole = _workspace(Path(scratch, "whole"), bugs, projects)
         tenth = _workspace(Path(scratch, "tenth"), bugs // 10, projects // 10)

@@ -80,12 +80,12 @@ def assess(
         ]
         _write(staged, run_studies(config, catalogue), sort=False)
         _write_monthly(staged, config, catalogue)
-        timed.result()
 
         every = [one for of_source in series for of_project in of_source for one in of_project]
         answered = aside.submit(answer)
         fits, refitted = _fits(every, fitting, mapper, earlier, progress)
         _write(staged, fits, sort=True)
+    timed.result()
     answered.result()
 
     notes = {"warnings": catalogue.warnings, "series": len(every), "refitted": refitted}
