@@ -17,6 +17,11 @@ _PIPE_WIDTH = 120
 _MOST_LAYOUTS = 3  # of each source; the report has all
 _MOST_SPELT_OUT = 3  # where others follow in a list
 _MOST_LISTED = 10
+_FOR_TRUE_STARTS = (
+    "Estimated starts can make the wrong release the current one. For the true ones, add a table "
+    "with the columns project, version and released_on to the saved files, or set `releases` in "
+    "the config."
+)
 # A ? drops the column where the terminal is narrow.
 _LISTED_COLUMNS = {
     "release": "{}",
@@ -69,6 +74,10 @@ def _show_summary(summary: Row, context: ReportContext) -> None:
             f"Ranges are {summary['level']:.0%}. "
             "Reports measure use as well as quality, and use differs between releases.\n"
         )
+    releases = (projects[position]["current_release"] or {} for position in featured)
+    if any(release.get("start_basis") == "estimated" for release in releases):
+        _say_beside("", _FOR_TRUE_STARTS)
+        say()
     for study in summary["studies"]:
         say(f"Study {study['study']} ({study['status']}): {study['finding'] or study['reason']}\n")
 

@@ -15,6 +15,7 @@ from pipeline.discretise.columns import column_accounts, lack_warnings
 from pipeline.discretise.counts import Events, break_down, count_months
 from pipeline.discretise.observed import ObservedUntil, inferred_end, stated_end
 from pipeline.discretise.partial import partial_exports
+from pipeline.discretise.release_dates import release_dates
 from pipeline.tables.core import BREAKDOWN, BUGS, EXCLUSIONS, MONTHLY, REJECTS
 from pipeline.tables.declaration import Table
 from pipeline.workspace.layout import Workspace
@@ -41,6 +42,7 @@ def write_tables(
     observed: ObservedUntil,
 ) -> None:
     notices = partial_exports(state, cleaned.bugs)
+    dates, unused_dates = release_dates(state, cleaned.bugs)
     manifest = {
         "format_version": FORMAT_VERSION,
         "inputs": inputs,
@@ -49,12 +51,13 @@ def write_tables(
         "ending_earlier": observed.earlier,
         "funnel": _funnel(cleaned, len(state.rejects)),
         "merged_copies": state.merged_copies,
-        "release_dates": _release_dates(state),
+        "release_dates": dates,
         "notices": notices,
         "columns": column_accounts(state),
         "warnings": [
             *state.warnings,
             *lack_warnings(state),
+            *unused_dates,
             *dict.fromkeys(notice["message"] for notice in notices),
             *cleaned.warnings,
             *observed.warnings,
@@ -85,14 +88,6 @@ def _write(
             REJECTS.name: write(REJECTS, REJECTS.from_rows(rejects)),
         }
     return {BUGS.name: largest.result(), **others}
-
-
-def _release_dates(state: ArchiveState) -> dict[str, dict[str, str]]:
-    """By project and version; the newest word counts."""
-    dates: dict[str, dict[str, str]] = {}
-    for fact in state.facts.get("release-date", ()):
-        dates.setdefault(fact["project"], {})[fact["version"]] = fact["day"]
-    return dates
 
 
 def _funnel(cleaned: Cleaned, rejected: int) -> dict[str, Any]:

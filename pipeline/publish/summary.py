@@ -101,7 +101,10 @@ def _projects(snapshot: Snapshot) -> list[Row]:
 
 
 def _current_releases(snapshot: Snapshot) -> dict[tuple[str, str], Row]:
-    releases = snapshot.table(RELEASES).filter(pc.field("current"))
+    listed = snapshot.table(RELEASES)
+    releases = listed.filter(pc.field("current"))
+    is_coming = (pc.field("kind") == "pre-release") & (pc.field("recent") > 0)
+    coming = _grouped(listed.filter(is_coming).select([*PROJECT_KEY, "release", "position"]))
     names = [*PROJECT_KEY, "release"]
 
     def of_current(table: Table) -> dict[tuple[str, str], list[Any]]:
@@ -117,6 +120,11 @@ def _current_releases(snapshot: Snapshot) -> dict[tuple[str, str], Row]:
             "comparison": measures.get("bugs"),
             "critical_comparison": measures.get("critical_share"),
             "forecast": outlooks.get(key, [None])[0],
+            "later": [
+                row["release"]
+                for row in coming.get(key, ())
+                if row["position"] > release["position"]
+            ],
         }
     return current
 

@@ -53,11 +53,21 @@ def _against_previous(release: Row, notices: str) -> Fact:
             comparison and comparison["sentence"],
             critical["sentence"] if critical and critical["verdict"] in ("lower", "higher") else "",
             f"{name} has {counted(still_open, 'open critical bug')}." if still_open else "",
+            _later(release),
         ),
         tone,
         notices,
         needs_detail=True,
     )
+
+
+def _later(release: Row) -> str:
+    """Without dates, a little used release can pass for one that is still to come."""
+    if release["start_basis"] != "estimated" or not (later := release.get("later")):
+        return ""
+    if len(later) == 1:
+        return f"{later[0]} has bugs too, which do not show that it is out."
+    return f"{wording.listing(later, 4)} have bugs too, which do not show that they are out."
 
 
 def _expected(release: Row, context: ReportContext, notices: str) -> Fact:

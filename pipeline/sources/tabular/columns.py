@@ -11,6 +11,7 @@ from pipeline.sources.tabular.forges import tells_pulls_from_issues
 from pipeline.sources.tabular.header_words import hint_of
 from pipeline.sources.tabular.layouts import GENERIC, all_layouts
 from pipeline.sources.tabular.refusals import incomplete, refuse_absent
+from pipeline.sources.tabular.release_dates import release_columns
 from pipeline.sources.tabular.roles import MOST_COLUMNS, Columns, infer_roles, is_of_bugs
 from pipeline.sources.tabular.values import Rows, Sample, looks_dated
 
@@ -32,6 +33,8 @@ def find_header(
     nearest: tuple[T, Sequence[str], Columns] | None = None
     best = (-1, 0)
     for key, cells in candidates:
+        if below and (of_releases := release_columns(cells)):
+            return key, of_releases
         # Only the first row, and the one that is chosen, are worth matching in all their width.
         named = _match(cells[:MOST_COLUMNS] if nearest else cells, page, tracker)
         if {"bug_id", "opened_at"} <= named.places.keys():

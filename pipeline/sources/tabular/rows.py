@@ -15,6 +15,7 @@ from pipeline.sources.records import RECORD_SCHEMA, Page, Parsed, Reject
 from pipeline.sources.tabular.account import column_facts, column_warnings
 from pipeline.sources.tabular.fields import ids_from_content, plain_id, read_fields
 from pipeline.sources.tabular.layouts import ESTIMATED_CLOSINGS, Fields, last_changed_headers
+from pipeline.sources.tabular.release_dates import RELEASE_DATES, read_release_dates
 from pipeline.sources.tabular.roles import Columns
 from pipeline.sources.tabular.times import read_dates
 from pipeline.sources.words import SHARED
@@ -31,8 +32,10 @@ _DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/. ]\d")
 
 def read_rows(grid: Grid[Columns], page: Page, *, footers: bool = True) -> Parsed:
     """`footers` says that people may have typed notes around the rows."""
-    fields = read_fields(grid)
     layout = grid.columns.layout
+    if layout is RELEASE_DATES:
+        return read_release_dates(grid, page)
+    fields = read_fields(grid)
     if layout.no_resolution and "resolution" in fields:
         words = fields["resolution"]
         said = filter(None, words.unique().to_pylist())

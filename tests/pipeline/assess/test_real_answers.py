@@ -41,3 +41,18 @@ def test_projects_that_were_saved_earlier_are_silent_and_the_others_are_not(tmp_
     silent = {name: ["silence"] for name in ("HDFS", "MAPREDUCE", "YARN")}
     assert kinds == {"AMQ": [], "HADOOP": [], **silent}
     assert projects[2]["forecast"]["lower"] > 150
+
+
+def test_a_table_of_release_dates_names_the_true_current_release(tmp_path):
+    def current(*names):
+        files = [reference(f"data/apache-jira-{name}.csv") for name in names]
+        snapshot = bugtide.analyze(files, out=tmp_path / names[-1]).snapshot()
+        assert snapshot.summary["sources"][0]["funnel"]["fetched"] == 25_507
+        return {p["project"]: p["current_release"] for p in snapshot.summary["projects"]}
+
+    assert "3.1" in current("2018")["MAPREDUCE"]["later"]
+    dated = current("2018", "release-dates")
+    assert {name: (one["release"], one["start"][:7]) for name, one in dated.items()} == {
+        "AMQ": ("5.15", "2017-07"),
+        **dict.fromkeys(("HADOOP", "HDFS", "MAPREDUCE", "YARN"), ("3.1", "2018-04")),
+    }
