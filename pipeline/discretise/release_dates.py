@@ -1,5 +1,7 @@
 """The days on which each project's versions came out, as a tracker or a saved table gives them."""
 
+import unicodedata
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -14,13 +16,13 @@ def release_dates(
     facts = state.facts.get("release-date", ())
     projects = pc.unique(bugs["project"]).to_pylist() if facts else []
     # Jira's exports name a project by its key or by its name, which often differ in case alone.
-    meant = {name.casefold(): name for name in sorted(projects)} | {n: n for n in projects}
+    meant = {_caseless(name): name for name in sorted(projects)} | {n: n for n in projects}
     if len(projects) == 1:
         meant[""] = projects[0]
     dates: dict[str, dict[str, str]] = {}
     is_used: dict[str, bool] = {}
     for fact in facts:
-        project = meant.get(fact["project"]) or meant.get(fact["project"].casefold())
+        project = meant.get(fact["project"]) or meant.get(_caseless(fact["project"]))
         dates.setdefault(project or fact["project"], {})[fact["version"]] = fact["day"]
         if fact.get("is_listed"):
             is_used[fact["page"]] = is_used.get(fact["page"], False) or bool(project)
@@ -31,3 +33,7 @@ def release_dates(
         f"The release dates in {some_of(unused)} are not used, as they name no project of these "
         f"bugs. Give them a `project` column with names such as {min(projects)!r}."
     ]
+
+
+def _caseless(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()

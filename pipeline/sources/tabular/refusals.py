@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pipeline.errors import InputError
 from pipeline.formats.faults import SEE_FORMATS, NotAnExportError
 from pipeline.sources.records import Page
+from pipeline.sources.tabular.release_dates import could_date_releases
 from pipeline.sources.tabular.roles import Columns
 
 _MOST_SHOWN = 25
@@ -40,6 +41,8 @@ def incomplete(nearest: Columns | None, page: Page) -> InputError:
     for field in missing:
         if name := nearest.absent.get(field):
             remedy = f"{remedy} There is no {name!r} among them."
+    if could_date_releases(nearest.header):
+        remedy += " If it lists releases, keep only the project, the version and the release date."
     if missing == ["opened_at"] and len(nearest.places.keys() - nearest.inferred) > 2:
         return InputError(
             f"{page.name} has no filing date, so its bugs cannot be counted by month. "

@@ -37,15 +37,22 @@ _MOST_ROWS = 200_000
 
 def release_columns(header: Sequence[str]) -> Columns | None:
     """If the header is that of such a table."""
-    if not all(fold(cell) in _KNOWN for cell in header):
-        return None
+    if all(fold(cell) in _KNOWN for cell in header) and could_date_releases(header):
+        return Columns(header, RELEASE_DATES, _places(header), {})
+    return None
+
+
+def could_date_releases(header: Sequence[str]) -> bool:
+    return {"version", "day"} <= _places(header).keys()
+
+
+def _places(header: Sequence[str]) -> dict[str, list[int]]:
     free = {fold(cell): place for place, cell in enumerate(header)}
     places = {}
     for field, names in RELEASE_DATES.headers.items():
         if name := next((name for name in names if name in free), None):
             places[field] = [free.pop(name)]
-    is_whole = {"version", "day"} <= places.keys()
-    return Columns(header, RELEASE_DATES, places, {}) if is_whole else None
+    return places
 
 
 def read_release_dates(grid: Grid[Columns], page: Page) -> Parsed:
@@ -78,6 +85,10 @@ def read_release_dates(grid: Grid[Columns], page: Page) -> Parsed:
                 f"{page.name}, {grid.place(place)}: {version[:40]!r} has another day in an earlier "
                 "row. Keep one. If a spreadsheet made 2.1 of 2.10, write 2.10.0."
             )
+    if not dated:
+        warnings.append(
+            f"{page.name} gives no version a release date. Fill it in, or leave it out."
+        )
     facts = (release_date(*key, day) for key, day in dated.items())
     listed = [Fact(kind, {**value, "is_listed": True}) for kind, value in facts]
     return Parsed(warnings=warnings, facts=listed)

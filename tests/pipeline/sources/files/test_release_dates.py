@@ -69,3 +69,8 @@ def test_a_faulty_row_is_named(row, said):
 def test_bugs_with_a_release_date_stay_bugs():
     parsed = parse("id,version,created,release date\n1,2.4,2024-01-05,2023-03-14\n")
     assert parsed.records["bug_id"].to_pylist() == ["1"]
+
+
+def test_a_table_with_more_columns_is_not_guessed_to_be_of_releases():
+    with pytest.raises(InputError, match="If it lists releases, keep only"):
+        parse("project,version,released_on,owner\nT,2.4,2023-03-14,x\n")
