@@ -29,13 +29,15 @@ def verdicts(config_file: Path) -> None:
     for cut in pd.date_range("2008-01-01", "2018-07-01", freq="QS", tz=UTC):
         guessed = _comparisons(source, cut, {name: {} for name in by_project})
         true = _comparisons(source, cut, by_project)
-        pairs.append(guessed[guessed["current"]].merge(true, "left", _KEY, suffixes=("", "_true")))
+        pair = guessed[guessed["current"]].merge(true, "left", _KEY, suffixes=("", "_true"))
+        true_current = true[true["current"]].set_index("project")["release"]
+        pairs.append(pair.assign(is_right=pair["project"].map(true_current) == pair["release"]))
     both = pd.concat(pairs)
     clear = both[both["verdict"].isin(_CLEAR)]
     unsupported = clear[clear["verdict"] != clear["verdict_true"]]
     print(
         f"Current releases by estimated starts, {len(both)} cases: "
-        f"{both['current_true'].eq(True).mean():.0%} are those of the true dates. Of {len(clear)} "
+        f"{both['is_right'].mean():.0%} are those of the true dates. Of {len(clear)} "
         f"clear verdicts, the true dates do not give {len(unsupported)} "
         f"({len(unsupported) / len(both):.1%} of cases), and reverse "
         f"{unsupported['verdict_true'].isin(_CLEAR).sum()}"

@@ -90,6 +90,7 @@ def _by_version(source: ScreenedSource, versions: Sequence[Version | None]) -> l
                 release.start, release.basis = dated[1], "tracker"
             elif oldest.maturity is not Maturity.FINAL:
                 release.kind = "branch" if oldest.maturity is Maturity.BRANCH else "pre-release"
+            release.has_dated_patch = bool(dated) and release.basis == "estimated"
             found[owner].append(release)
         # A release too new to have a bug is still the current one; a far higher number is none.
         found[owner] += [

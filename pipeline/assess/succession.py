@@ -28,6 +28,7 @@ class Release:
     kind: str = "release"
     patched: int = 0  # its bugs that name a later final version than its first, or a package
     is_configured: bool = False
+    has_dated_patch: bool = False  # the tracker has a day for a later version of it
     is_established: bool = False
     is_current: bool = False
     predates_records: bool = False  # its estimated start is no more than where they begin
@@ -41,7 +42,8 @@ class Release:
     @property
     def is_in_doubt(self) -> bool:
         """Whether nothing but bugs against its first version says that it is out."""
-        return self.basis == "estimated" and not self.has_patches and not self.is_configured
+        is_vouched_for = self.has_patches or self.has_dated_patch or self.is_configured
+        return self.basis == "estimated" and not is_vouched_for
 
 
 def settle(one: Screened, releases: list[Release]) -> None:
@@ -61,6 +63,10 @@ def settle(one: Screened, releases: list[Release]) -> None:
         out.pop().kind = kind
     for release in out[:-1]:  # the next release of an older line, beside the newest
         if _start(release) >= _start(out[-1]) and _is_little_used(one, release, out):
+            release.kind = "pre-release"
+    dated = [place for place, release in enumerate(out) if release.basis == "tracker"]
+    for release in out[dated[0] : dated[-1]] if dated else ():
+        if release.is_in_doubt:  # it would have a day as its neighbours do, had it come out
             release.kind = "pre-release"
     out = [release for release in out if release.kind == "release"]
     for release in takewhile(lambda r: out and r is not out[-1], reversed(releases)):

@@ -148,3 +148,16 @@ def test_a_busy_version_gets_no_verdict_until_it_is_known_to_be_out(tmp_path, ve
     rows = ROWS + spread([0] * 42 + [60] * 6, version=version)
     current = assessed(tmp_path, rows).summary["projects"][0]["current_release"]
     assert (current["release"], current["comparison"]["verdict"]) == ("2.0", verdict)
+
+
+@pytest.mark.parametrize(("more", "previous"), [({}, "1.0"), ({"1.1.4": "2017-01-10"}, "1.1")])
+def test_an_undated_number_between_dated_ones_never_came_out(tmp_path, monkeypatch, more, previous):
+    rows = [
+        row
+        for version, wait in (("1.0.0", 0), ("1.1.0", 14), ("2.0.0", 30))
+        for row in spread([0] * wait + LIFE, version=version)
+    ]
+    dates = {"1.0.0": "2015-01-01", "2.0.0": "2017-07-01", **more}
+    with_manifest(monkeypatch, release_dates={"frob": dates})
+    current = assessed(tmp_path, rows).summary["projects"][0]["current_release"]
+    assert (current["release"], current["comparison"]["previous"]) == ("2.0", previous)
