@@ -108,6 +108,8 @@ def _last_sweep_start(entries: list[Entry]) -> int:
 
 
 def _vanished_at(bugs: pa.Table, departures: dict[str, Entry]) -> pa.ChunkedArray:
+    if not departures:
+        return pa.nulls(len(bugs), TIMESTAMP)
     ids = pa.array(departures, pa.string())
     seqs = pa.array([entry["seq"] for entry in departures.values()], pa.int64())
     times = [datetime.fromisoformat(entry["started_at"]) for entry in departures.values()]

@@ -1,5 +1,6 @@
 """Work on large tables' columns. Text that repeats is far cheaper to move and sort as codes."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -29,8 +30,16 @@ def spread(keys: pa.Table, places: np.ndarray) -> pa.Table:
 
 
 def in_one_chunk(table: pa.Table) -> pa.Table:
-    """On all cores, where Arrow would do one column after the other."""
+    return by_column(table, lambda name: one_chunk(table[name])).cast(table.schema)
+
+
+def one_chunk(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Unlike a column's own method, a table's does not copy what is one chunk already."""
+    return pa.table([column], [""]).combine_chunks()[0]
+
+
+def by_column(table: pa.Table, make: Callable[[str], pa.ChunkedArray]) -> pa.Table:
+    """A new column for each name, on all cores, where Arrow would do one after the other."""
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         each = pool.map if len(table) >= _ROWS_WORTH_THREADS else map
-        columns = each(lambda column: pa.table([column], [""]).combine_chunks()[0], table.columns)
-        return pa.Table.from_arrays(list(columns), schema=table.schema)
+        return pa.table(list(each(make, table.column_names)), table.column_names)

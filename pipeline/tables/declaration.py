@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from pipeline.errors import BugtideError
 from pipeline.formats.cells import is_repeated
-from pipeline.tables.columns import CODED_TEXT, in_one_chunk, ranked
+from pipeline.tables.columns import CODED_TEXT, by_column, one_chunk, ranked
 from pipeline.workspace.layout import check_format
 from pipeline.workspace.storage import file_checksum, replacing
 from pipeline.workspace.versions import FORMAT_VERSION
@@ -101,25 +101,28 @@ class Table:
 
         Raises ValueError if it breaks a rule.
         """
-        arrays = []
-        for column, field in zip(self.columns, self.coded_schema, strict=True):
-            values = _cast(table[column.name], field.type)
-            if column.type == "number":
-                values = pc.if_else(pc.is_finite(values), values, None)
-            elif field.type == CODED_TEXT:
-                values = ranked(values)
-            if column.required and values.null_count:
-                raise ValueError(f"{self.name}.{column.name} has nulls")
-            if column.values and (stray := {*values.dictionary.to_pylist()} - {*column.values}):
-                raise ValueError(f"{self.name}.{column.name} holds {sorted(stray)}")
-            arrays.append(values)
-        # In one chunk, since chunk edges would move Parquet's pages and so change its bytes.
-        conformed = in_one_chunk(pa.Table.from_arrays(arrays, schema=self.coded_schema))
+        columns = {column.name: column for column in self.columns}
+        conformed = by_column(
+            table.select(list(columns)), lambda n: self._checked(columns[n], table[n])
+        )
         if order and not _ascends(keys := _sortable(conformed, order)):
-            conformed = conformed.take(pc.sort_indices(keys, [(n, "ascending") for n in order]))
+            unsorted, places = conformed, pc.sort_indices(keys, [(n, "ascending") for n in order])
+            conformed = by_column(unsorted, lambda name: unsorted[name].take(places))
         if self.key and _has_repeats(_sortable(conformed, self.key)):
             raise ValueError(f"{self.name} repeats a key ({', '.join(self.key)})")
         return conformed
+
+    def _checked(self, column: Column, values: pa.ChunkedArray) -> pa.ChunkedArray:
+        values = _cast(values, self.coded_schema.field(column.name).type)
+        if column.type == "number":
+            values = pc.if_else(pc.is_finite(values), values, None)
+        elif values.type == CODED_TEXT:
+            values = ranked(values)
+        if column.required and values.null_count:
+            raise ValueError(f"{self.name}.{column.name} has nulls")
+        if column.values and (stray := {*values.dictionary.to_pylist()} - {*column.values}):
+            raise ValueError(f"{self.name}.{column.name} holds {sorted(stray)}")
+        return one_chunk(values)  # chunk edges would move Parquet's pages, and so change its bytes
 
     def write(self, table: pa.Table, path: Path, order: Sequence[str] = ()) -> str:
         """Validate, write in one step as readers see it, and return the file's checksum."""

@@ -30,7 +30,7 @@ def _normalise(fields: Fields) -> None:
         )
     if may_have_moved and may_hold(fields["version"], "/"):
         fields["project"] = _before_moves(fields)
-    if "version" in fields:
+    if "version" in fields and may_hold(fields["version"], *"/,{"):
         found = fields["version"]
         listed = pc.match_substring_regex(found, "[/,{]")
         fields["version"] = change_where(listed, found, lambda text: versions(_items(text)))
