@@ -154,7 +154,7 @@ def _filter(runs: _Runs, cuts: Cuts, bend: float) -> tuple[Floats, Floats]:
 def _evidence(runs: _Runs, rates: Floats, variances: Floats, cuts: Cuts) -> Floats:
     known = runs.exposure > 0
     rates *= np.where(known, runs.exposure, 1.0)[:, None]
-    scores = _log_likelihood(runs.observed[:, None], rates, 1 / variances)
+    scores = _log_likelihood(runs.observed, rates, 1 / variances)
     scores -= scores.max(axis=1, keepdims=True)
     np.maximum(scores, -_MAX_PENALTY, out=scores)
     # No model had a forecast for a run's first month.
@@ -166,13 +166,17 @@ def _evidence(runs: _Runs, rates: Floats, variances: Floats, cuts: Cuts) -> Floa
     return scores[cuts.months - 1, :, cuts.rows] * discounts[cuts.months - 1]
 
 
-def _log_likelihood(count: Floats, mean: Floats, shape: Floats) -> Floats:
-    """The negative binomial's, less terms in the count alone.
+def _log_likelihood(counts: Floats, means: Floats, shapes: Floats) -> Floats:
+    """The negative binomial's, less terms in the count alone, by month, model and run.
 
     The saddlepoint form stays accurate for huge counts, where log-gamma terms would cancel.
     """
-    return (
+    scores = shapes * np.log((counts[:, None] + shapes) / (means + shapes))
+    # The other terms are 0 in a month without bugs, as most of a small project's are.
+    months, runs = np.nonzero(counts)
+    count, mean, shape = counts[months, runs, None], means[months, :, runs], shapes[months, :, runs]
+    scores[months, :, runs] += (
         count * (np.log1p(shape / np.maximum(count, 1e-9)) - np.log1p(shape / mean))
-        + shape * np.log((count + shape) / (mean + shape))
         - np.log1p(count / shape) / 2
     )
+    return scores

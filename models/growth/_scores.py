@@ -73,8 +73,9 @@ class Scorer:
         expected = self._totals * np.exp(log_shares)
         cumulative = self._cumulative(tails)
         # In this form the terms are small near a good fit, so huge counts do not cancel.
-        gaps = log_shares - periods.log_observed_shares
-        shortfall = np.where(counts > 0, counts * (np.expm1(gaps) - gaps), expected)
+        seen, shortfall = np.flatnonzero(counts), expected.copy()
+        gaps = log_shares[seen] - np.log(counts[seen] / self._totals[seen])
+        shortfall[seen] = counts[seen] * (np.expm1(gaps) - gaps)
         before = np.empty_like(cumulative)
         before[1:] = cumulative[:-1]
         before[periods.firsts] = 0.0

@@ -51,7 +51,11 @@ def normal(z: Floats) -> Tails:
 def normal_hazard(z: Floats) -> Floats:
     """-ln(1 - F), as long as neither tail underflows."""
     tail = special.ndtr(-np.abs(z))
-    return -np.where(z < 0, np.log1p(-tail), np.log(np.where(tail > UNDERFLOW, tail, np.nan)))
+    hazard, is_early = np.full(z.shape, np.nan), z < 0
+    hazard[is_early] = np.log1p(-tail[is_early])
+    is_late = ~is_early & (tail > UNDERFLOW)
+    hazard[is_late] = np.log(tail[is_late])
+    return -hazard
 
 
 def erlang_two(z: Floats) -> Tails:
