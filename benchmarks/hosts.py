@@ -13,7 +13,7 @@ from bugtide.demo.bugzilla import SampleBugzilla
 from bugtide.demo.server import Request, Response, SampleBug, serving
 
 _REPLY_SECONDS = 1
-_FILED = [datetime(2022, 1, 1, tzinfo=UTC) + timedelta(days=day) for day in range(1000)]
+_FILED = [datetime.now(UTC).replace(microsecond=0) - timedelta(day) for day in range(1000, 0, -1)]
 
 
 def main() -> None:
