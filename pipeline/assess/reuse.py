@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from models._runs import Runs
 from pipeline.assess.batches import Results
 from pipeline.assess.histories import Histories
 from pipeline.assess.releases import Release
+from pipeline.tables.columns import key_runs
 from pipeline.tables.declaration import Table
 from pipeline.workspace.snapshots import Snapshot
 from pipeline.workspace.storage import checksum
@@ -35,13 +35,9 @@ def kept_rows(earlier: Snapshot | None, tables: Iterable[Table], keys: Set[Key])
     kept, width = {}, len(next(iter(keys)))
     for table in tables:
         rows = earlier.table(table, coded=table.coded_names)
-        if len(rows):
-            # Sorted by key, so that one look serves all the rows of one.
-            owners = [rows[name].combine_chunks() for name in table.key[:width]]
-            runs = Runs(*(column.indices.to_numpy() for column in owners))
-            names = (column.take(runs.starts).cast(pa.string()).to_pylist() for column in owners)
-            is_kept = np.array([key in keys for key in zip(*names, strict=True)])
-            kept[table.name] = rows.filter(runs.spread(is_kept))
+        owners, _, sizes = key_runs(rows, table.key[:width])
+        is_kept = np.array([owner in keys for owner in owners], bool)
+        kept[table.name] = rows.filter(is_kept.repeat(sizes))
     return kept
 
 

@@ -147,11 +147,10 @@ def _answers(
 
 def _joined(tables: Iterable[Table], parts: Sequence[Results]) -> Results:
     """The parts are emptied as they are used."""
-    joined = {}
-    for table in tables:
-        own = [part.pop(table.name) for part in parts if table.name in part]
-        joined[table.name] = pa.concat_tables(map(table.coded, own or [table.from_rows([])]))
-    return joined
+    return {
+        table.name: table.joined([part.pop(table.name) for part in parts if table.name in part])
+        for table in tables
+    }
 
 
 def _counting(mapper: Mapper, batches: Sequence[Batch], progress: Progress) -> Iterable[Results]:
@@ -184,9 +183,9 @@ def _write_monthly(staged: Path, config: Config, catalogue: Catalogue) -> None:
             config.workspace.partition(MONTHLY.name, source), monthly_path(staged, source)
         )
     combined = [
-        MONTHLY.conform(count_months(Events(project.bugs), project.observed_until))
+        count_months(Events(project.bugs), project.observed_until)
         for project in catalogue.projects
         if project.source == COMBINED
     ]
     if combined:
-        MONTHLY.write(pa.concat_tables(combined), monthly_path(staged, COMBINED))
+        MONTHLY.write(MONTHLY.joined(combined), monthly_path(staged, COMBINED))

@@ -1,6 +1,6 @@
 """Work on large tables' columns. Text that repeats is far cheaper to move and sort as codes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -27,6 +27,19 @@ def spread(keys: pa.Table, places: np.ndarray) -> pa.Table:
     """The rows of `keys` at many `places`, with their text coded."""
     columns = [c.dictionary_encode() if c.type == pa.string() else c for c in keys.columns]
     return pa.table(columns, keys.column_names).take(places)
+
+
+def key_runs(
+    table: pa.Table, names: Sequence[str]
+) -> tuple[list[tuple[str, ...]], np.ndarray, np.ndarray]:
+    """Each stretch over which these coded columns stay the same: its key, first row and size."""
+    columns = [table[name].combine_chunks() for name in names]
+    is_first = np.zeros(len(table), bool)
+    for column in columns:
+        is_first |= np.diff(column.indices, prepend=np.int32(-1)) != 0
+    starts = np.flatnonzero(is_first)
+    words = (column.take(starts).cast(pa.string()).to_pylist() for column in columns)
+    return list(zip(*words, strict=True)), starts, np.diff(starts, append=len(table))
 
 
 def in_one_chunk(table: pa.Table) -> pa.Table:

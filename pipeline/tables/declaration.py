@@ -90,9 +90,13 @@ class Table:
     def from_columns(self, keys: pa.Table, others: Mapping[str, Any]) -> pa.Table:
         """`keys` with the other columns added, in the coded schema. NaN is null."""
         columns = {name: pa.array(values, from_pandas=True) for name, values in others.items()}
-        return self.coded(pa.table(columns | {name: keys[name] for name in keys.column_names}))
+        return self._coded(pa.table(columns | {name: keys[name] for name in keys.column_names}))
 
-    def coded(self, table: pa.Table) -> pa.Table:
+    def joined(self, parts: Sequence[pa.Table]) -> pa.Table:
+        """End to end in the coded schema, whether or not each part is coded already."""
+        return pa.concat_tables(map(self._coded, parts or [self.from_rows([])]))
+
+    def _coded(self, table: pa.Table) -> pa.Table:
         columns = [_cast(table[field.name], field.type) for field in self.coded_schema]
         return pa.Table.from_arrays(columns, schema=self.coded_schema)
 

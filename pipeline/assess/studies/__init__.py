@@ -21,6 +21,5 @@ def run_studies(config: Config, catalogue: Catalogue) -> dict[str, pa.Table]:
 
         results = study_results(config, catalogue)
     return {
-        table.name: pa.concat_tables([one[table.name] for one in results] or [table.from_rows([])])
-        for table in STUDY_TABLES
+        table.name: table.joined([one[table.name] for one in results]) for table in STUDY_TABLES
     }

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from pipeline.assess.growth_columns import RECENT_MONTHS
 from pipeline.publish.report.packing import column_data, compact
 from pipeline.tables import answers, outlooks, results
+from pipeline.tables.columns import key_runs
 from pipeline.tables.core import MONTHLY
 from pipeline.tables.declaration import Table
 from pipeline.tables.keys import PROJECT_KEY
@@ -92,15 +93,11 @@ class ProjectTables:
 class _Grouped:
     """A table in which each project's rows lie together."""
 
-    def __init__(self, table: pa.Table, positions: dict[tuple[str, str], int]) -> None:
-        is_first = np.zeros(len(table), bool)
-        for name in PROJECT_KEY:
-            is_first |= np.diff(table[name].combine_chunks().indices, prepend=np.int32(-1)) != 0
-        starts = np.flatnonzero(is_first)
-        keys = (table[name].take(starts).cast(pa.string()).to_pylist() for name in PROJECT_KEY)
-        owners = [positions[key] for key in zip(*keys, strict=True)]
+    def __init__(self, table: pa.Table, positions: dict[tuple[str, ...], int]) -> None:
+        keys, starts, sizes = key_runs(table, PROJECT_KEY)
+        owners = [positions[key] for key in keys]
         self.starts, self.sizes = np.zeros((2, len(positions)), np.int64)
-        self.starts[owners], self.sizes[owners] = starts, np.diff(starts, append=len(table))
+        self.starts[owners], self.sizes[owners] = starts, sizes
         self.rows = {
             n: table[n].combine_chunks() for n in table.column_names if n not in PROJECT_KEY
         }
