@@ -84,12 +84,13 @@ def served(tmp_path_factory):
         bugtide("refresh", "--direct", "--config", config)
         now = datetime.now(UTC).replace(microsecond=0)
         tracker.bugs[31] = SampleBug(31, "frob", now, now, severity="critical")
-        process = subprocess.Popen(
-            [EXECUTABLE, "serve", "--port", str(port)],
-            cwd=folder,
-            stderr=(folder / "serve.log").open("w"),
-            env={**os.environ, "PREFECT_RUNNER_POLL_FREQUENCY": "2"},
-        )
+        with (folder / "serve.log").open("w") as log:
+            process = subprocess.Popen(
+                [EXECUTABLE, "serve", "--port", str(port)],
+                cwd=folder,
+                stderr=log,
+                env={**os.environ, "PREFECT_RUNNER_POLL_FREQUENCY": "2"},
+            )
         try:
             eventually(lambda: requests.get(f"http://127.0.0.1:{port}/api/health", timeout=30).ok)
             yield Served(folder, f"http://127.0.0.1:{port}/api", tracker, process)
@@ -97,6 +98,7 @@ def served(tmp_path_factory):
             if process.poll() is None:
                 for child in (*psutil.Process(process.pid).children(recursive=True), process):
                     child.kill()
+                process.wait()
 
 
 def test_the_flow_retries_a_source_shows_its_failure_and_publishes_the_rest(served, tmp_path):

@@ -27,7 +27,7 @@ SERIES = {
 }
 
 pytestmark = [
-    pytest.mark.filterwarnings("error", "ignore::ResourceWarning"),
+    pytest.mark.filterwarnings("error"),
     pytest.mark.parametrize("counts", SERIES.values(), ids=SERIES),
 ]
 

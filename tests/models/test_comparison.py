@@ -4,7 +4,7 @@ from scipy import stats
 
 from models.comparison import compare_counts, compare_shares, growing_shares, onsets, rises
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def bursty(means, seed, shape=4):

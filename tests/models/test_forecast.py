@@ -12,7 +12,7 @@ from models.forecast import backtest, forecast, unusual_months
 from models.forecast._quantiles import count_range, median_count
 from models.status import Status
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def poisson(rate, months=60, seed=0):

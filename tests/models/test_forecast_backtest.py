@@ -12,7 +12,7 @@ from models.forecast import Backtest, Cut, backtest, forecast
 from models.status import Status
 from tests.reference import reference
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def drifting(months, seed=0, start=40.0):

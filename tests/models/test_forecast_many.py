@@ -8,7 +8,7 @@ import pytest
 from models.forecast import backtest, forecast, late_shares, review_many, unusual_months
 from models.status import Status
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def poisson(rate, months, seed=0):

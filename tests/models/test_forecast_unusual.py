@@ -3,7 +3,7 @@ import pytest
 
 from models.forecast import forecast, unusual_months
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def steady(rate=100, months=60):

@@ -13,7 +13,7 @@ from scipy import stats
 from models.growth import MODELS, best_fit, fit_growth, fit_growth_many
 from models.status import Status
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 AWKWARD = {
     "constant": [7] * 30,

@@ -14,7 +14,7 @@ from models.releases import Arrivals, Quiet, forecast_arrivals, forecast_release
 from models.status import Status
 from tests.reference import reference
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def rates(months, cycle, size=30):

@@ -8,7 +8,7 @@ from models.status import Status
 from models.trend import laplace_trend, trend_course
 from models.trend._course import trend_courses
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def share_rejected(trends):

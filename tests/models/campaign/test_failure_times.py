@@ -150,7 +150,7 @@ def test_a_claim_of_perfection_is_on_a_bound():
     assert fit.params["N"] == pytest.approx(5)
 
 
-@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "times", [[], [5], [0, 0, 0], [0, 0, 1, 1, 1, 7, 9, 9, 40], [1e-9, 1, 2, 3, 1e3]]
 )

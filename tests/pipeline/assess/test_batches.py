@@ -28,6 +28,10 @@ def test_tables_are_the_same_to_the_last_bit_however_series_are_batched():
     for table in SERIES_TABLES:
         joined = pa.concat_tables(part[table.name] for part in parts)
         assert len(joined) > 40
-        assert table.conform(joined, table.key).equals(table.conform(whole[table.name], table.key))
+        order = [(name, "ascending") for name in table.key]
+        one, other = (
+            rows.cast(table.schema).sort_by(order) for rows in (joined, whole[table.name])
+        )
+        assert one.equals(other)
     names = {row["model"]: list(json.loads(row["params"])) for row in whole["fits"].to_pylist()}
     assert (names["constant"], names["gamma"]) == (["rate"], ["a", "shape", "b"])
